@@ -1,0 +1,90 @@
+//! The array that points, paths and outputs travel in.
+
+use crate::{Result, check};
+
+/// Doubles to a cache line.
+const LINE: usize = 8;
+
+/// A batch of samples, stored one variable to a row.
+///
+/// Row `j` holds variable `j` (a coordinate, a date, an output) of every sample, so a loop over
+/// a row vectorises across samples. The first row starts on a cache line.
+#[derive(Debug, Default)]
+pub struct Block {
+    storage: Vec<f64>,
+    start: usize,
+    rows: usize,
+    samples: usize,
+}
+
+impl Block {
+    /// The most values that a block holds: 8 GiB of them.
+    pub const MAX_VALUES: usize = 1 << 30;
+
+    /// A block of zeros. `rows × samples` may not exceed [`MAX_VALUES`](Self::MAX_VALUES).
+    pub fn new(rows: usize, samples: usize) -> Result<Self> {
+        let mut block = Self::default();
+        block.reshape(rows, samples)?;
+        Ok(block)
+    }
+
+    /// Changes the shape, and keeps the allocation if it is large enough. The values are then
+    /// unspecified.
+    pub fn reshape(&mut self, rows: usize, samples: usize) -> Result<()> {
+        check::count("rows", rows, 0..=Self::MAX_VALUES)?;
+        check::count("samples", samples, 0..=Self::MAX_VALUES / rows.max(1))?;
+        if self.storage.len() < rows * samples + LINE {
+            self.storage = vec![0.0; rows * samples + LINE];
+            self.start = self.storage.as_ptr().align_offset(LINE * 8).min(LINE);
+        }
+        (self.rows, self.samples) = (rows, samples);
+        Ok(())
+    }
+
+    /// The number of variables.
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// The number of samples: the length of each row.
+    pub fn samples(&self) -> usize {
+        self.samples
+    }
+
+    /// One variable of every sample.
+    ///
+    /// # Panics
+    /// Like slice indexing, if `index` is not below [`rows`](Self::rows).
+    #[inline]
+    pub fn row(&self, index: usize) -> &[f64] {
+        &self.values()[index * self.samples..][..self.samples]
+    }
+
+    /// [`row`](Self::row), for writing.
+    #[inline]
+    pub fn row_mut(&mut self, index: usize) -> &mut [f64] {
+        let samples = self.samples;
+        &mut self.values_mut()[index * samples..][..samples]
+    }
+
+    /// All the values, row after row.
+    #[inline]
+    pub fn values(&self) -> &[f64] {
+        &self.storage[self.start..][..self.rows * self.samples]
+    }
+
+    /// [`values`](Self::values), for writing.
+    #[inline]
+    pub fn values_mut(&mut self) -> &mut [f64] {
+        &mut self.storage[self.start..][..self.rows * self.samples]
+    }
+}
+
+impl Clone for Block {
+    fn clone(&self) -> Self {
+        // A derived clone would keep an offset that no longer aligns.
+        let mut copy = Self::new(self.rows, self.samples).expect("the shape was checked");
+        copy.values_mut().copy_from_slice(self.values());
+        copy
+    }
+}

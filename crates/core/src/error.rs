@@ -1,0 +1,83 @@
+//! The error type of every scmc crate.
+
+/// A result whose error is [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a call failed.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An argument is outside its domain, or past a documented limit.
+    #[error("{name} is {}, but must be {expected}", Number(*value))]
+    #[non_exhaustive]
+    InvalidParameter {
+        /// The parameter's name.
+        name: &'static str,
+        /// The value given.
+        value: f64,
+        /// The valid range, in words.
+        expected: String,
+    },
+    /// A builder was finished without a parameter that has no default.
+    #[error("{name} was not given, and has no default")]
+    #[non_exhaustive]
+    MissingParameter {
+        /// The parameter's name.
+        name: &'static str,
+    },
+    /// A function supplied by the caller returned a value that cannot be used, such as NaN.
+    #[error("{source_name} returned {} at {place}", Number(*value))]
+    #[non_exhaustive]
+    BadValue {
+        /// The function's role, such as "the integrand".
+        source_name: &'static str,
+        /// What it returned.
+        value: f64,
+        /// Where it was evaluated.
+        place: String,
+    },
+    /// An iteration reached its cap short of its accuracy.
+    #[error("{method} did not converge: {detail}")]
+    #[non_exhaustive]
+    NoConvergence {
+        /// What was being computed.
+        method: &'static str,
+        /// Where it stopped, and what to change.
+        detail: String,
+    },
+}
+
+impl Error {
+    /// An [`Error::InvalidParameter`]. `expected` completes "… but must be".
+    pub fn invalid(name: &'static str, value: f64, expected: impl Into<String>) -> Self {
+        Self::InvalidParameter { name, value, expected: expected.into() }
+    }
+
+    /// An [`Error::MissingParameter`].
+    pub fn missing(name: &'static str) -> Self {
+        Self::MissingParameter { name }
+    }
+
+    /// An [`Error::BadValue`].
+    pub fn bad_value(source_name: &'static str, value: f64, place: impl Into<String>) -> Self {
+        Self::BadValue { source_name, value, place: place.into() }
+    }
+
+    /// An [`Error::NoConvergence`].
+    pub fn no_convergence(method: &'static str, detail: impl Into<String>) -> Self {
+        Self::NoConvergence { method, detail: detail.into() }
+    }
+}
+
+/// Prints a number in full, with an exponent only where it is very large or small.
+pub(crate) struct Number(pub(crate) f64);
+
+impl std::fmt::Display for Number {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        if self.0 == 0.0 || (1e-4..1e16).contains(&self.0.abs()) {
+            write!(f, "{}", self.0)
+        } else {
+            write!(f, "{:e}", self.0)
+        }
+    }
+}

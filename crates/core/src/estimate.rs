@@ -1,0 +1,58 @@
+//! The result of a Monte Carlo run.
+
+/// Why a run stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum StopReason {
+    /// The error is within the tolerance.
+    ToleranceMet,
+    /// The requested number of samples was drawn. There was no tolerance.
+    SampleCount,
+    /// The sample budget ended before the tolerance was met.
+    BudgetExhausted,
+    /// The caller cancelled the run.
+    Cancelled,
+}
+
+/// A value with its sampling error.
+///
+/// The interval `value ± error` holds the true mean with probability `confidence`, under the
+/// assumptions of the method that made it. It says nothing of a model's step bias.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The estimate itself.
+    pub value: f64,
+    /// The half-width of the confidence interval.
+    pub error: f64,
+    /// The confidence level, such as 0.99.
+    pub confidence: f64,
+    /// How many samples it rests on.
+    pub samples: u64,
+    /// Why the run stopped.
+    pub stop: StopReason,
+}
+
+impl Estimate {
+    /// An estimate from its parts.
+    pub fn new(value: f64, error: f64, confidence: f64, samples: u64, stop: StopReason) -> Self {
+        Self { value, error, confidence, samples, stop }
+    }
+
+    /// Whether the run did what was asked: met its tolerance, or drew all its samples.
+    pub fn converged(&self) -> bool {
+        matches!(self.stop, StopReason::ToleranceMet | StopReason::SampleCount)
+    }
+
+    /// Whether `value ± error` holds `truth`.
+    pub fn covers(&self, truth: f64) -> bool {
+        (self.value - truth).abs() <= self.error
+    }
+}
+
+impl std::fmt::Display for Estimate {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.value.fmt(f)?;
+        write!(f, " ± {:.1e}", self.error)
+    }
+}

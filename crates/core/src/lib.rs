@@ -1,0 +1,24 @@
+#![doc = include_str!("../README.md")]
+
+mod block;
+pub mod check;
+mod error;
+mod estimate;
+mod exact;
+mod grid;
+mod integrand;
+mod law;
+mod path;
+mod root;
+mod student;
+mod sums;
+
+pub use block::Block;
+pub use error::{Error, Result};
+pub use estimate::{Estimate, StopReason};
+pub use grid::TimeGrid;
+pub use integrand::{Integrand, PointSet};
+pub use law::{Cdf, Moments, Quantile};
+pub use path::{ConditionallyLognormal, PathLayout, PathModel};
+pub use root::find_root;
+pub use sums::Sums;

@@ -1,0 +1,307 @@
+//! The vector type that kernels are written in.
+//!
+//! A [`Vector`] is four hardware registers wide. Each operation is issued for all four, which
+//! hides the latency of long chains such as Horner's rule. Write kernels lane by lane, so that
+//! their results do not depend on the width.
+//!
+//! ```
+//! use scmc_simd::{dispatch, vector::Isa};
+//!
+//! #[inline(always)]
+//! fn softplus<S: Isa>(isa: S, values: &mut [f64]) {
+//!     for at in isa.groups(values.len()) {
+//!         let x = isa.load(&values[at..]);
+//!         x.gt(40.0).select(x, (x.exp() + 1.0).ln()).store(&mut values[at..]);
+//!     }
+//! }
+//!
+//! let mut values = [0.0, 1000.0];
+//! dispatch!(isa => softplus(isa, &mut values));
+//! assert_eq!(values, [2f64.ln(), 1000.0]);
+//! ```
+
+use std::iter::StepBy;
+use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Range, Shl, Shr, Sub};
+
+use fearless_simd::prelude::*;
+
+/// The most lanes that a [`Vector`] has at any level. Every level's count divides it.
+pub const MAX_LANES: usize = 32;
+
+/// An instruction set, as handed out by [`dispatch!`](crate::dispatch).
+pub trait Isa: Simd {
+    /// The number of lanes in a [`Vector`].
+    const LANES: usize = 4 * <Self::f64s as SimdBase<Self>>::LEN;
+
+    /// A vector with `value` in every lane.
+    #[inline(always)]
+    fn splat(self, value: f64) -> Vector<Self> {
+        Vector([Self::f64s::splat(self, value); 4])
+    }
+
+    /// The first [`LANES`](Isa::LANES) values. A shorter slice is padded with its last value,
+    /// so that spare lanes take no branch that the real ones do not.
+    #[inline(always)]
+    fn load(self, values: &[f64]) -> Vector<Self> {
+        let spare;
+        let values = if values.len() >= Self::LANES {
+            values
+        } else {
+            spare = padded(values);
+            &spare
+        };
+        let n = Self::LANES / 4;
+        Vector(each!(i => Self::f64s::from_slice(self, &values[i * n..][..n])))
+    }
+
+    /// The offsets at which to load and store, to cover `len` values.
+    #[inline(always)]
+    fn groups(self, len: usize) -> StepBy<Range<usize>> {
+        (0..len).step_by(Self::LANES)
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    fn run<T>(self, work: impl FnOnce() -> T) -> T {
+        self.vectorize(work)
+    }
+}
+
+impl<S: Simd> Isa for S {}
+
+// Spelt out, because a closure passed to `array::from_fn` may be compiled out of line.
+macro_rules! each {
+    ($i:ident => $value:expr) => {
+        [
+            {
+                let $i = 0;
+                $value
+            },
+            {
+                let $i = 1;
+                $value
+            },
+            {
+                let $i = 2;
+                $value
+            },
+            {
+                let $i = 3;
+                $value
+            },
+        ]
+    };
+}
+pub(crate) use each;
+
+#[cold]
+fn padded(values: &[f64]) -> [f64; MAX_LANES] {
+    let mut spare = [values.last().copied().unwrap_or(0.0); MAX_LANES];
+    spare[..values.len()].copy_from_slice(values);
+    spare
+}
+
+/// [`Isa::LANES`] doubles, with the arithmetic operators against vectors and `f64`.
+#[derive(Clone, Copy, Debug)]
+pub struct Vector<S: Isa>([S::f64s; 4]);
+
+/// The lane-by-lane result of a comparison, with `&`, `|` and `!`.
+#[derive(Clone, Copy, Debug)]
+pub struct Mask<S: Isa>([S::mask64s; 4]);
+
+/// [`Isa::LANES`] wrapping 64-bit integers.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bits<S: Isa>(pub(crate) [S::u64s; 4]);
+
+/// A [`Vector`], or an `f64` that stands for one with that value in every lane.
+pub trait Operand<S: Isa>: Copy {
+    /// The vector that this stands for.
+    fn widen(self, isa: S) -> Vector<S>;
+}
+
+impl<S: Isa> Operand<S> for f64 {
+    #[inline(always)]
+    fn widen(self, isa: S) -> Vector<S> {
+        isa.splat(self)
+    }
+}
+
+impl<S: Isa> Operand<S> for Vector<S> {
+    #[inline(always)]
+    fn widen(self, _: S) -> Self {
+        self
+    }
+}
+
+macro_rules! pairwise {
+    ($($(#[$doc:meta])* $name:ident = $method:ident -> $result:ident;)*) => {$(
+        $(#[$doc])*
+        #[inline(always)]
+        pub fn $name(self, other: impl Operand<S>) -> $result<S> {
+            let other = other.widen(self.isa());
+            $result(each!(i => self.0[i].$method(other.0[i])))
+        }
+    )*};
+}
+
+impl<S: Isa> Vector<S> {
+    /// The instruction set that made this vector.
+    #[inline(always)]
+    pub fn isa(self) -> S {
+        self.0[0].token()
+    }
+
+    /// Writes the lanes to the front of `out`, as many as fit.
+    #[inline(always)]
+    pub fn store(self, out: &mut [f64]) {
+        if out.len() >= S::LANES {
+            self.store_all(out);
+        } else {
+            let mut spare = [0.0; MAX_LANES];
+            self.store_all(&mut spare);
+            out.copy_from_slice(&spare[..out.len()]);
+        }
+    }
+
+    #[inline(always)]
+    fn store_all(self, out: &mut [f64]) {
+        let n = S::LANES / 4;
+        each!(i => self.0[i].store_slice(&mut out[i * n..][..n]));
+    }
+
+    /// `self * factor + term`, rounded once except at the portable level.
+    #[inline(always)]
+    pub fn mul_add(self, factor: impl Operand<S>, term: impl Operand<S>) -> Self {
+        let (factor, term) = (factor.widen(self.isa()), term.widen(self.isa()));
+        Self(each!(i => self.0[i].mul_add(factor.0[i], term.0[i])))
+    }
+
+    /// The square root.
+    #[inline(always)]
+    pub fn sqrt(self) -> Self {
+        Self(each!(i => self.0[i].sqrt()))
+    }
+
+    /// The absolute value.
+    #[inline(always)]
+    pub fn abs(self) -> Self {
+        Self(each!(i => self.0[i].abs()))
+    }
+
+    /// The largest integer that is not greater.
+    #[inline(always)]
+    pub fn floor(self) -> Self {
+        Self(each!(i => self.0[i].floor()))
+    }
+
+    pairwise! {
+        /// The greater of the two. Either may be returned if one is NaN.
+        max = max -> Vector;
+        /// The lesser of the two. Either may be returned if one is NaN.
+        min = min -> Vector;
+        /// The magnitude of `self` with the sign of `other`.
+        copysign = copysign -> Vector;
+        /// Where `self < other`.
+        lt = simd_lt -> Mask;
+        /// Where `self <= other`.
+        le = simd_le -> Mask;
+        /// Where `self > other`.
+        gt = simd_gt -> Mask;
+        /// Where `self >= other`.
+        ge = simd_ge -> Mask;
+        /// Where `self == other`.
+        eq = simd_eq -> Mask;
+    }
+
+    /// The polynomial with these coefficients, lowest degree first, by Horner's rule.
+    #[inline(always)]
+    pub fn polynomial(self, coefficients: &[f64]) -> Self {
+        let (&leading, rest) = coefficients.split_last().unwrap_or((&0.0, &[]));
+        let mut sum = self.isa().splat(leading);
+        for &coefficient in rest.iter().rev() {
+            sum = sum.mul_add(self, coefficient);
+        }
+        sum
+    }
+
+    #[inline(always)]
+    pub(crate) fn to_bits(self) -> Bits<S> {
+        Bits(each!(i => self.0[i].to_bits()))
+    }
+}
+
+impl<S: Isa> Mask<S> {
+    /// `yes` in the lanes that are set and `no` in the others.
+    #[inline(always)]
+    pub fn select(self, yes: impl Operand<S>, no: impl Operand<S>) -> Vector<S> {
+        let isa = self.0[0].token();
+        let (yes, no) = (yes.widen(isa), no.widen(isa));
+        Vector(each!(i => self.0[i].select(yes.0[i], no.0[i])))
+    }
+
+    /// Whether any lane is set.
+    #[inline(always)]
+    pub fn any(self) -> bool {
+        ((self.0[0] | self.0[1]) | (self.0[2] | self.0[3])).any_true()
+    }
+
+    /// Whether every lane is set.
+    #[inline(always)]
+    pub fn all(self) -> bool {
+        ((self.0[0] & self.0[1]) & (self.0[2] & self.0[3])).all_true()
+    }
+}
+
+impl<S: Isa> Bits<S> {
+    #[inline(always)]
+    pub(crate) fn to_floats(self) -> Vector<S> {
+        Vector(each!(i => S::f64s::from_bits(self.0[i])))
+    }
+}
+
+macro_rules! operators {
+    ($type:ident, $right:ty, |$other:ident, $i:ident| $lane:expr, $($trait:ident $method:ident),*) => {$(
+        impl<S: Isa> $trait<$right> for $type<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, $other: $right) -> Self {
+                Self(each!($i => self.0[$i].$method($lane)))
+            }
+        }
+    )*};
+}
+operators!(Vector, Self, |other, i| other.0[i], Add add, Sub sub, Mul mul, Div div);
+operators!(Vector, f64, |other, i| other, Add add, Sub sub, Mul mul, Div div);
+operators!(Mask, Self, |other, i| other.0[i], BitAnd bitand, BitOr bitor);
+operators!(Bits, Self, |other, i| other.0[i], Add add, Sub sub, BitOr bitor, BitXor bitxor);
+operators!(Bits, u64, |other, i| other, Add add, Mul mul, BitAnd bitand, BitOr bitor);
+operators!(Bits, u32, |other, i| other, Shl shl, Shr shr);
+
+macro_rules! scalar_on_the_left {
+    ($($trait:ident $method:ident),*) => {$(
+        impl<S: Isa> $trait<Vector<S>> for f64 {
+            type Output = Vector<S>;
+            #[inline(always)]
+            fn $method(self, other: Vector<S>) -> Vector<S> {
+                other.isa().splat(self).$method(other)
+            }
+        }
+    )*};
+}
+scalar_on_the_left!(Add add, Sub sub, Mul mul, Div div);
+
+impl<S: Isa> Neg for Vector<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self(each!(i => -self.0[i]))
+    }
+}
+
+impl<S: Isa> Not for Mask<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn not(self) -> Self {
+        Self(each!(i => !self.0[i]))
+    }
+}
