@@ -43,6 +43,8 @@ pub struct Progress<'a> {
     pub estimates: &'a [Estimate],
     /// The sample count at which the run will next decide whether to stop.
     pub planned_samples: u64,
+    /// The largest ratio of an output's error to its tolerance; 0 if there is no tolerance.
+    pub excess: f64,
 }
 
 impl Integrator {
@@ -129,8 +131,8 @@ impl Integrator {
                 return self.estimates(&sampler.tally, StopReason::SampleCount);
             }
             let estimates = self.estimates(&sampler.tally, StopReason::Cancelled)?;
+            let excess = estimates.iter().map(|e| self.excess(e)).fold(0.0, f64::max);
             if done == planned {
-                let excess = estimates.iter().map(|e| self.excess(e)).fold(0.0, f64::max);
                 if excess <= 1.0 {
                     return self.estimates(&sampler.tally, StopReason::ToleranceMet);
                 } else if done == limit {
@@ -140,9 +142,8 @@ impl Integrator {
                 planned =
                     ((done as f64 * growth) as u64).next_multiple_of(BLOCK_SAMPLES).min(limit);
             }
-            if progress(Progress { estimates: &estimates, planned_samples: planned * width })
-                .is_break()
-            {
+            let planned_samples = planned * width;
+            if progress(Progress { estimates: &estimates, planned_samples, excess }).is_break() {
                 return Ok(estimates);
             }
         }
@@ -209,6 +210,6 @@ impl Integrator {
         // Relative to the smallest magnitude in the interval, since the truth may be that small.
         let relative = self.rel_tol.map_or(0.0, |tol| estimate.value.abs() * (tol / (1.0 + tol)));
         let allowed = relative.max(self.tol.unwrap_or(0.0));
-        if estimate.error == 0.0 { 0.0 } else { estimate.error / allowed }
+        if estimate.error == 0.0 || !self.has_tolerance() { 0.0 } else { estimate.error / allowed }
     }
 }

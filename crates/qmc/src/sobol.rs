@@ -17,8 +17,8 @@ const TILE: usize = 256;
 /// The direction numbers are those of Joe and Kuo (2008). Points come in natural order, the
 /// first one included, so every aligned run of 2ᵐ is a net, and skipping to any index costs at
 /// most 32 operations a coordinate. The first 32 digits are scrambled by the hash of Burley
-/// (2020) and then shifted, which makes each point exactly uniform. Twenty more digits are
-/// hashed from those, and a last 1 keeps every coordinate strictly inside (0, 1).
+/// (2020), which also supplies twenty more. A random shift of all 52 makes each point exactly
+/// uniform, and a last 1 keeps every coordinate strictly inside (0, 1).
 ///
 /// ```
 /// use scmc_qmc::{Block, PointSet, Sobol};
@@ -75,6 +75,7 @@ fn fill_row(
     tile: &mut [u32; TILE],
     mut out: &mut [f64],
 ) {
+    let exponent_and_shift = 1f64.to_bits() | shift;
     while !out.is_empty() {
         let offset = first as usize % TILE;
         let (run, rest) = out.split_at_mut(out.len().min(TILE - offset));
@@ -87,10 +88,11 @@ fn fill_row(
             }
         }
         for (out, &digits) in run.iter_mut().zip(&tile[offset..]) {
-            let high = owen_scramble_rev(digits, hash_key as u32).reverse_bits();
-            let low = (high ^ high >> 15).wrapping_mul(0x9e37_79b1) >> 12;
-            let mantissa = (u64::from(high) << 20 | u64::from(low)) ^ shift;
-            *out = f64::from_bits(mantissa | 1f64.to_bits()) - (1.0 - f64::EPSILON / 2.0);
+            let scrambled = owen_scramble_rev(digits, hash_key as u32);
+            let high = scrambled.reverse_bits();
+            // The hash's best-mixed bits serve again, in reverse, as the last twenty digits.
+            let mantissa = u64::from(high) << 20 | u64::from(scrambled >> 12);
+            *out = f64::from_bits(mantissa ^ exponent_and_shift) - (1.0 - f64::EPSILON / 2.0);
         }
         first += run.len() as u64;
         out = rest;

@@ -14,13 +14,13 @@ const ROUNDER: f64 = 1.5 * TWO_TO_52;
 
 impl<S: Isa> Vector<S> {
     /// The exponential; see [`exp`](crate::exp).
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn exp(self) -> Self {
         self.exp_of_sum(None)
     }
 
     /// exp(`self` + `small`), without rounding the sum. `small` must be under about 1e-4.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn exp_of_sum(self, small: Option<Self>) -> Self {
         let ordinary = self.abs().lt(708.0).all();
         let mut x = self;
@@ -43,13 +43,13 @@ impl<S: Isa> Vector<S> {
         mantissa * half.power_of_two() * (k - half).power_of_two()
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn power_of_two(self) -> Self {
         ((self + (ROUNDER + 1023.0)).to_bits() << 52).to_floats()
     }
 
     /// The natural logarithm; see [`ln`](crate::ln).
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn ln(self) -> Self {
         let ordinary = (self.ge(f64::MIN_POSITIVE) & self.le(f64::MAX)).all();
         if ordinary {
@@ -65,7 +65,7 @@ impl<S: Isa> Vector<S> {
 
     /// The natural logarithm, for lanes known to lie in `f64::MIN_POSITIVE..=f64::MAX`. Other
     /// lanes get an unspecified finite value. It saves the range check of [`ln`](Self::ln).
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn ln_of_normal(self) -> Self {
         // Splits off the exponent so that the mantissa lies in [√½, √2).
         let base = FRAC_1_SQRT_2.to_bits();

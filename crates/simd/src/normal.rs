@@ -8,7 +8,7 @@ const CENTRAL_LIMIT: f64 = 4.8e-4;
 
 impl<S: Isa> Vector<S> {
     /// The standard normal cdf; see [`normal_cdf`](crate::normal_cdf).
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn normal_cdf(self) -> Self {
         let x = self.abs();
         // The tail is 0 past 39, and the fit would overflow.
@@ -21,7 +21,7 @@ impl<S: Isa> Vector<S> {
     }
 
     /// The standard normal quantile; see [`normal_quantile`](crate::normal_quantile).
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn normal_quantile(self) -> Self {
         let (offset, upper) = (self - 0.5, 1.0 - self);
         let r = self * upper;

@@ -34,14 +34,14 @@ pub trait Isa: Simd {
     const LANES: usize = 4 * <Self::f64s as SimdBase<Self>>::LEN;
 
     /// A vector with `value` in every lane.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn splat(self, value: f64) -> Vector<Self> {
         Vector([Self::f64s::splat(self, value); 4])
     }
 
     /// The first [`LANES`](Isa::LANES) values. A shorter slice is padded with its last value,
     /// so that spare lanes take no branch that the real ones do not.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn load(self, values: &[f64]) -> Vector<Self> {
         let spare;
         let values = if values.len() >= Self::LANES {
@@ -55,13 +55,13 @@ pub trait Isa: Simd {
     }
 
     /// The offsets at which to load and store, to cover `len` values.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn groups(self, len: usize) -> StepBy<Range<usize>> {
         (0..len).step_by(Self::LANES)
     }
 
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn run<T>(self, work: impl FnOnce() -> T) -> T {
         self.vectorize(work)
     }
@@ -120,14 +120,14 @@ pub trait Operand<S: Isa>: Copy {
 }
 
 impl<S: Isa> Operand<S> for f64 {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn widen(self, isa: S) -> Vector<S> {
         isa.splat(self)
     }
 }
 
 impl<S: Isa> Operand<S> for Vector<S> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn widen(self, _: S) -> Self {
         self
     }
@@ -136,7 +136,7 @@ impl<S: Isa> Operand<S> for Vector<S> {
 macro_rules! pairwise {
     ($($(#[$doc:meta])* $name:ident = $method:ident -> $result:ident;)*) => {$(
         $(#[$doc])*
-        #[inline(always)]
+        #[cfg_attr(optimised, inline(always))]
         pub fn $name(self, other: impl Operand<S>) -> $result<S> {
             let other = other.widen(self.isa());
             $result(each!(i => self.0[i].$method(other.0[i])))
@@ -146,13 +146,13 @@ macro_rules! pairwise {
 
 impl<S: Isa> Vector<S> {
     /// The instruction set that made this vector.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn isa(self) -> S {
         self.0[0].token()
     }
 
     /// Writes the lanes to the front of `out`, as many as fit.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn store(self, out: &mut [f64]) {
         if out.len() >= S::LANES {
             self.store_all(out);
@@ -163,33 +163,33 @@ impl<S: Isa> Vector<S> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn store_all(self, out: &mut [f64]) {
         let n = S::LANES / 4;
         each!(i => self.0[i].store_slice(&mut out[i * n..][..n]));
     }
 
     /// `self * factor + term`, rounded once except at the portable level.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn mul_add(self, factor: impl Operand<S>, term: impl Operand<S>) -> Self {
         let (factor, term) = (factor.widen(self.isa()), term.widen(self.isa()));
         Self(each!(i => self.0[i].mul_add(factor.0[i], term.0[i])))
     }
 
     /// The square root.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn sqrt(self) -> Self {
         Self(each!(i => self.0[i].sqrt()))
     }
 
     /// The absolute value.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn abs(self) -> Self {
         Self(each!(i => self.0[i].abs()))
     }
 
     /// The largest integer that is not greater.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn floor(self) -> Self {
         Self(each!(i => self.0[i].floor()))
     }
@@ -214,7 +214,7 @@ impl<S: Isa> Vector<S> {
     }
 
     /// The polynomial with these coefficients, lowest degree first, by Horner's rule.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn polynomial(self, coefficients: &[f64]) -> Self {
         let (&leading, rest) = coefficients.split_last().unwrap_or((&0.0, &[]));
         let mut sum = self.isa().splat(leading);
@@ -224,7 +224,7 @@ impl<S: Isa> Vector<S> {
         sum
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn to_bits(self) -> Bits<S> {
         Bits(each!(i => self.0[i].to_bits()))
     }
@@ -232,7 +232,7 @@ impl<S: Isa> Vector<S> {
 
 impl<S: Isa> Mask<S> {
     /// `yes` in the lanes that are set and `no` in the others.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn select(self, yes: impl Operand<S>, no: impl Operand<S>) -> Vector<S> {
         let isa = self.0[0].token();
         let (yes, no) = (yes.widen(isa), no.widen(isa));
@@ -240,20 +240,20 @@ impl<S: Isa> Mask<S> {
     }
 
     /// Whether any lane is set.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn any(self) -> bool {
         ((self.0[0] | self.0[1]) | (self.0[2] | self.0[3])).any_true()
     }
 
     /// Whether every lane is set.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn all(self) -> bool {
         ((self.0[0] & self.0[1]) & (self.0[2] & self.0[3])).all_true()
     }
 }
 
 impl<S: Isa> Bits<S> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn to_floats(self) -> Vector<S> {
         Vector(each!(i => S::f64s::from_bits(self.0[i])))
     }
@@ -263,7 +263,7 @@ macro_rules! operators {
     ($type:ident, $right:ty, |$other:ident, $i:ident| $lane:expr, $($trait:ident $method:ident),*) => {$(
         impl<S: Isa> $trait<$right> for $type<S> {
             type Output = Self;
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn $method(self, $other: $right) -> Self {
                 Self(each!($i => self.0[$i].$method($lane)))
             }
@@ -281,7 +281,7 @@ macro_rules! scalar_on_the_left {
     ($($trait:ident $method:ident),*) => {$(
         impl<S: Isa> $trait<Vector<S>> for f64 {
             type Output = Vector<S>;
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn $method(self, other: Vector<S>) -> Vector<S> {
                 other.isa().splat(self).$method(other)
             }
@@ -292,7 +292,7 @@ scalar_on_the_left!(Add add, Sub sub, Mul mul, Div div);
 
 impl<S: Isa> Neg for Vector<S> {
     type Output = Self;
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn neg(self) -> Self {
         Self(each!(i => -self.0[i]))
     }
@@ -300,7 +300,7 @@ impl<S: Isa> Neg for Vector<S> {
 
 impl<S: Isa> Not for Mask<S> {
     type Output = Self;
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn not(self) -> Self {
         Self(each!(i => !self.0[i]))
     }

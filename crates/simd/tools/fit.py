@@ -47,7 +47,9 @@ def fit(
         ]
         fits.append((p, q, max(errors)))
         if sweep >= 4:
-            weights = [w * e / max(errors) for w, e in zip(weights, errors, strict=True)]
+            weights = [
+                w * e / max(errors) for w, e in zip(weights, errors, strict=True)
+            ]
     return min(fits, key=lambda candidate: candidate[2])
 
 
@@ -81,7 +83,9 @@ def log_remainder(z: mp.mpf) -> mp.mpf:
 def constant(name: str, doc: str, values: list[mp.mpf]) -> str:
     """A Rust array constant."""
     lines = "".join(f"    {float(v)!r},\n" for v in values)
-    return f"\n/// {doc}\npub(crate) const {name}: [f64; {len(values)}] = [\n{lines}];\n"
+    return (
+        f"\n/// {doc}\npub(crate) const {name}: [f64; {len(values)}] = [\n{lines}];\n"
+    )
 
 
 def main() -> None:
@@ -96,7 +100,9 @@ def main() -> None:
         ("CENTRAL", central_quantile, central, 16, 16),
         ("TAIL", tail_quantile, tail, 10, 9),
     ]
-    text = "//! Written by `tools/fit.py`. Coefficients run from the lowest degree up.\n"
+    text = (
+        "//! Written by `tools/fit.py`. Coefficients run from the lowest degree up.\n"
+    )
     for name, function, points, top, bottom in tables:
         p, q, error = fit(function, points, top, bottom)
         doc = f"{function.__doc__}\n/// The fit's relative error is {float(error):.1e}."
