@@ -1,0 +1,123 @@
+//! The model's parameters.
+
+use scmc_core::{Error, Result, check};
+
+use crate::complex::{decay_deficit, mean_decay};
+
+/// The Heston (1993) model under the pricing measure:
+///
+/// ```text
+/// dS = (rate − dividend) S dt + √V S dW₁
+/// dV = κ(θ − V) dt + σ √V dW₂,      dW₁ dW₂ = ρ dt
+/// ```
+///
+/// The Feller condition need not hold, and each of v₀, κ, θ and σ may be exactly 0.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Heston {
+    pub(crate) spot: f64,
+    pub(crate) v0: f64,
+    pub(crate) kappa: f64,
+    pub(crate) theta: f64,
+    pub(crate) sigma: f64,
+    pub(crate) rho: f64,
+    pub(crate) rate: f64,
+    pub(crate) dividend: f64,
+}
+
+macro_rules! parameters {
+    ($($name:ident: $doc:literal, $low:literal..=$high:literal, $default:expr;)*) => {
+        /// The parameters of a [`Heston`] model, by name.
+        #[derive(Clone, Copy, Debug, Default)]
+        #[must_use]
+        pub struct HestonBuilder {
+            $($name: Option<f64>,)*
+        }
+
+        impl HestonBuilder {
+            $(
+                #[doc = concat!($doc, " From ", stringify!($low), " to ", stringify!($high), ".")]
+                pub fn $name(self, $name: f64) -> Self {
+                    Self { $name: Some($name), ..self }
+                }
+            )*
+
+            /// The model, if every parameter without a default is given and all are in range.
+            pub fn build(self) -> Result<Heston> {
+                Ok(Heston {$(
+                    $name: {
+                        let name = stringify!($name);
+                        let value = self.$name.or($default).ok_or(Error::missing(name))?;
+                        check::within(name, value, $low..=$high)?
+                    },
+                )*})
+            }
+        }
+
+        impl Heston {
+            $(
+                #[doc = $doc]
+                pub fn $name(&self) -> f64 {
+                    self.$name
+                }
+            )*
+
+            /// A builder that starts from this model's parameters.
+            pub fn to_builder(&self) -> HestonBuilder {
+                HestonBuilder { $($name: Some(self.$name),)* }
+            }
+        }
+    };
+}
+
+parameters! {
+    spot: "The price of the asset today.", 1e-50..=1e50, None;
+    v0: "The variance today: the square of the volatility.", 0.0..=1e4, None;
+    kappa: "The speed κ at which the variance reverts, a year.", 0.0..=1e8, None;
+    theta: "The long-run variance θ.", 0.0..=1e4, None;
+    sigma: "The volatility of variance σ.", 0.0..=1e3, None;
+    rho: "The correlation ρ of the asset and its variance.", -1.0..=1.0, None;
+    rate: "The continuously compounded interest rate, 0 by default.", -10.0..=10.0, Some(0.0);
+    dividend: "The continuous dividend yield, 0 by default.", -10.0..=10.0, Some(0.0);
+}
+
+impl Heston {
+    /// Starts a model. Only `rate` and `dividend` have defaults.
+    pub fn builder() -> HestonBuilder {
+        HestonBuilder::default()
+    }
+
+    /// The forward price for delivery at `expiry`.
+    ///
+    /// Here and wherever the model takes an expiry, it must lie in
+    /// [`TimeGrid::EXPIRY`](scmc_core::TimeGrid::EXPIRY), and its products with `rate` and `dividend`
+    /// within ±50.
+    pub fn forward(&self, expiry: f64) -> Result<f64> {
+        self.check_expiry(expiry).map(|time| self.forward_at(time))
+    }
+
+    /// The value today of 1 paid at `expiry`.
+    pub fn discount(&self, expiry: f64) -> Result<f64> {
+        self.check_expiry(expiry).map(|time| self.discount_at(time))
+    }
+
+    pub(crate) fn forward_at(&self, time: f64) -> f64 {
+        self.spot * ((self.rate - self.dividend) * time).exp()
+    }
+
+    pub(crate) fn discount_at(&self, time: f64) -> f64 {
+        (-self.rate * time).exp()
+    }
+
+    pub(crate) fn check_expiry(&self, expiry: f64) -> Result<f64> {
+        let limit = 50.0 / check::within("expiry", expiry, scmc_core::TimeGrid::EXPIRY)?;
+        check::within("rate", self.rate, -limit..=limit)?;
+        check::within("dividend", self.dividend, -limit..=limit)?;
+        Ok(expiry)
+    }
+
+    /// The expected integral of the variance from 0 to `time`.
+    pub(crate) fn total_variance(&self, time: f64) -> f64 {
+        let x = self.kappa * time;
+        time * (self.v0 * mean_decay(x) + self.theta * decay_deficit(x))
+    }
+}

@@ -1,0 +1,83 @@
+//! The conditional Black estimator.
+
+use scmc_core::{Block, ConditionallyLognormal, Integrand, Result};
+use scmc_simd::{dispatch, vector::Isa};
+
+use crate::European;
+
+/// How one strike is valued.
+struct Leg {
+    strike: f64,
+    log_moneyness: f64,
+    /// 1 to value the call on each path and −1 to value the put.
+    side: f64,
+    /// What parity adds to that.
+    parity: f64,
+}
+
+pub(crate) struct ConditionalBlack<'a> {
+    model: &'a dyn ConditionallyLognormal,
+    legs: Vec<Leg>,
+    digital: bool,
+    forward: f64,
+    discount: f64,
+}
+
+impl<'a> ConditionalBlack<'a> {
+    pub(crate) fn new(contract: &European, model: &'a dyn ConditionallyLognormal) -> Self {
+        let (layout, heavy) = (model.layout(), model.has_heavy_tail());
+        let last = layout.forwards().len() - 1;
+        let forward = layout.forwards()[last];
+        let (digital, wanted) = (contract.payoff.is_digital(), contract.payoff.side());
+        let leg = |&strike: &f64| {
+            let side = match digital {
+                true => wanted,
+                false if heavy || strike < forward => -1.0,
+                false => 1.0,
+            };
+            let parity = if side == wanted { 0.0 } else { wanted * (forward - strike) };
+            Leg { strike, log_moneyness: (forward / strike.max(0.0).abs()).ln(), side, parity }
+        };
+        let legs = contract.strikes.iter().map(leg).collect();
+        Self { model, legs, digital, forward, discount: layout.discounts()[last] }
+    }
+
+    #[inline(always)]
+    fn kernel<S: Isa>(&self, isa: S, law: &Block, values: &mut Block) {
+        for at in isa.groups(law.samples()) {
+            let (x, variance) = (isa.load(&law.row(0)[at..]), isa.load(&law.row(1)[at..]));
+            // The cap keeps ∞ × 0 out of a put on a runaway path.
+            let mean = x.gt(400.0).select(400.0, x).exp() * self.forward;
+            // With no variance left, the floors send d to ±∞, and a tie to the put.
+            let deviation = variance.sqrt() + 1e-150;
+            let (inverse, centre) = (1.0 / deviation, variance * -0.5 - 1e-140);
+            for (output, leg) in self.legs.iter().enumerate() {
+                let d = (x + leg.log_moneyness + centre) * inverse;
+                let mut value = (d * leg.side).normal_cdf();
+                if !self.digital {
+                    let asset = mean * ((d + deviation) * leg.side).normal_cdf();
+                    value = value.mul_add(-leg.strike, asset).mul_add(leg.side, leg.parity);
+                }
+                (value * self.discount).store(&mut values.row_mut(output)[at..]);
+            }
+        }
+    }
+}
+
+impl Integrand for ConditionalBlack<'_> {
+    fn dimension(&self) -> usize {
+        self.model.conditional_dimension()
+    }
+
+    fn outputs(&self) -> usize {
+        self.legs.len()
+    }
+
+    fn evaluate(&self, points: &Block, values: &mut Block) -> Result<()> {
+        let mut law = Block::new(2, points.samples())?;
+        self.model.conditional_law(points, &mut law)?;
+        values.reshape(self.legs.len(), points.samples())?;
+        dispatch!(isa => self.kernel(isa, &law, values));
+        Ok(())
+    }
+}

@@ -1,0 +1,38 @@
+//! Payoffs on one underlying value.
+
+/// What a contract pays on an underlying value S and a strike K.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Payoff {
+    /// max(S − K, 0).
+    Call,
+    /// max(K − S, 0).
+    Put,
+    /// 1 if S > K.
+    DigitalCall,
+    /// 1 if S ≤ K.
+    DigitalPut,
+}
+
+impl Payoff {
+    /// 1 for a call and −1 for a put.
+    pub(crate) fn side(self) -> f64 {
+        if matches!(self, Self::Call | Self::DigitalCall) { 1.0 } else { -1.0 }
+    }
+
+    pub(crate) fn is_digital(self) -> bool {
+        matches!(self, Self::DigitalCall | Self::DigitalPut)
+    }
+
+    /// The amount paid. A NaN underlying stays NaN, so that a broken model is noticed.
+    #[inline(always)]
+    pub(crate) fn pay(self, underlying: f64, strike: f64) -> f64 {
+        let paid = match self {
+            Self::Call => (underlying - strike).max(0.0),
+            Self::Put => (strike - underlying).max(0.0),
+            Self::DigitalCall => f64::from(underlying > strike),
+            Self::DigitalPut => f64::from(underlying <= strike),
+        };
+        if underlying.is_nan() { underlying } else { paid }
+    }
+}
