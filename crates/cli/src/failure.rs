@@ -1,0 +1,75 @@
+//! What the user is told when a command fails, and the exit status.
+
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+use scmc_core::Error;
+
+pub(crate) const EXIT_STATUS: &str = "\
+Exit status:
+  0  success
+  1  the computation or the output failed
+  2  bad input
+  3  the budget ended before the tolerance was met; the result is still printed";
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Failure {
+    #[error("{0}")]
+    BadInput(String),
+    #[error("{0}")]
+    Computation(String),
+    #[error("{0}")]
+    ToleranceMissed(String),
+    #[error("cannot write the output: {0}")]
+    Output(#[from] std::io::Error),
+    /// A command that lacks its subcommand is answered with its help.
+    #[error("{0}")]
+    Incomplete(clap::Error),
+}
+
+impl Failure {
+    pub(crate) fn report(&self) -> ExitCode {
+        let (status, prefix) = match self {
+            Self::Output(error) if error.kind() == ErrorKind::BrokenPipe => {
+                return ExitCode::SUCCESS;
+            }
+            Self::Output(_) | Self::Computation(_) => (1, "error: "),
+            Self::BadInput(_) => (2, "error: "),
+            Self::Incomplete(_) => (2, ""),
+            Self::ToleranceMissed(_) => (3, "warning: "),
+        };
+        // With stderr closed too, the status is all that is left to say.
+        let _ = writeln!(std::io::stderr(), "{prefix}{self}");
+        ExitCode::from(status)
+    }
+}
+
+impl From<Error> for Failure {
+    /// Library parameters have the names of their flags, which this puts in their place.
+    fn from(error: Error) -> Self {
+        let message = error.to_string();
+        let Error::InvalidParameter { name, .. } = error else {
+            return Self::Computation(message);
+        };
+        let flag = match name {
+            "dividend" => "--div".to_owned(),
+            "number of strikes" => "the number of --strike values".to_owned(),
+            name => format!("--{}", name.replace('_', "-")),
+        };
+        Self::BadInput(message.replacen(name, &flag, 1))
+    }
+}
+
+impl From<clap::Error> for Failure {
+    /// Folds clap's message, up to its usage block, into one line.
+    fn from(error: clap::Error) -> Self {
+        if error.kind() == clap::error::ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand {
+            return Self::Incomplete(error);
+        }
+        let text = error.to_string();
+        let is_message = |line: &&str| !line.starts_with("Usage:") && !line.starts_with("For more");
+        let words: Vec<_> =
+            text.lines().take_while(is_message).flat_map(str::split_whitespace).collect();
+        Self::BadInput(words.join(" ").trim_start_matches("error: ").to_owned())
+    }
+}

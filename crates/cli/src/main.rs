@@ -1,0 +1,47 @@
+//! The `scmc` command: flags in, tables or JSON out.
+
+mod failure;
+mod flags;
+mod price;
+mod progress;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use crate::failure::Failure;
+
+/// Monte Carlo sampling and option prices to a stated tolerance.
+#[derive(Parser)]
+#[command(name = "scmc", version, max_term_width = 100, after_help = failure::EXIT_STATUS)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Price options under a model
+    #[command(subcommand)]
+    Price(price::Model),
+}
+
+fn run(out: &mut dyn Write) -> Result<(), Failure> {
+    let matches = match flags::accept_negative_values(Cli::command()).try_get_matches() {
+        Err(help) if !help.use_stderr() => return Ok(help.print()?),
+        matches => matches?,
+    };
+    match Cli::from_arg_matches(&matches)?.command {
+        Command::Price(model) => model.run(out),
+    }
+}
+
+fn main() -> ExitCode {
+    let mut out = std::io::BufWriter::new(std::io::stdout());
+    let outcome = run(&mut out);
+    match out.flush().map_err(Failure::from).and(outcome) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => failure.report(),
+    }
+}

@@ -1,0 +1,147 @@
+//! `scmc price heston`.
+
+use std::io::Write;
+use std::time::Instant;
+
+use clap::ValueEnum;
+use scmc_heston::{Fourier, Heston, Scheme, TimeGrid};
+use scmc_pricing::{Black, European, Payoff};
+
+use super::contract::Contract;
+use super::report::{Report, quotes};
+use super::simulation::Simulation;
+use crate::failure::{EXIT_STATUS, Failure};
+use crate::flags::real;
+
+pub(crate) fn help() -> String {
+    format!(
+        "\
+The model:
+  dS = (rate − div) S dt + √V S dW₁
+  dV = kappa (theta − V) dt + sigma √V dW₂,   with correlation rho between W₁ and W₂
+
+Example: Andersen's case I, three calls to within 0.03
+  scmc price heston --spot 100 --v0 0.04 --kappa 0.5 --theta 0.04 --sigma 1 --rho -0.9 \\
+      --expiry 10 --strike 60,100,140 --tol 0.03
+
+{EXIT_STATUS}"
+    )
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Model")]
+pub(crate) struct Flags {
+    /// Price of the asset today
+    #[arg(long, value_name = "S", value_parser = real)]
+    spot: f64,
+    /// Variance today: 0.04 is a volatility of 20%
+    #[arg(long, value_name = "V", value_parser = real)]
+    v0: f64,
+    /// Speed at which the variance reverts, a year; 0 or more
+    #[arg(long, value_name = "K", value_parser = real)]
+    kappa: f64,
+    /// Long-run variance; 0 or more
+    #[arg(long, value_name = "T", value_parser = real)]
+    theta: f64,
+    /// Volatility of the variance; 0 or more
+    #[arg(long, value_name = "S", value_parser = real)]
+    sigma: f64,
+    /// Correlation of the asset and its variance, from -1 to 1
+    #[arg(long, value_name = "R", value_parser = real)]
+    rho: f64,
+    /// Interest rate, continuously compounded: 0.05 is 5%
+    #[arg(long, value_name = "r", default_value = "0", value_parser = real)]
+    rate: f64,
+    /// Dividend yield, continuously compounded
+    #[arg(long, value_name = "q", default_value = "0", value_parser = real)]
+    div: f64,
+    /// How to compute the price
+    #[arg(long, value_enum, default_value = "qe-martingale")]
+    scheme: Method,
+    #[command(flatten)]
+    contract: Contract,
+    #[command(flatten)]
+    simulation: Simulation,
+    /// Print one JSON object instead of a table
+    #[arg(long, help_heading = "Output")]
+    json: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Method {
+    /// Quadratic-exponential steps (Andersen 2008, Zhao 2017), for any sigma down to 0
+    Qe,
+    /// The same, corrected to keep the forward exactly
+    QeMartingale,
+    /// QE with Andersen's original weights, which fail at small sigma; for comparison
+    QeAndersen,
+    /// Euler steps with full truncation; needs many more steps
+    Euler,
+    /// No simulation: a Fourier integral, good to 1e-12 of the spot
+    Fourier,
+}
+
+impl Flags {
+    pub(crate) fn run(&self, out: &mut dyn Write) -> Result<(), Failure> {
+        let start = Instant::now();
+        let Self { contract, simulation, .. } = self;
+        let model =
+            Heston::builder().spot(self.spot).rate(self.rate).dividend(self.div).rho(self.rho);
+        let model =
+            model.v0(self.v0).kappa(self.kappa).theta(self.theta).sigma(self.sigma).build()?;
+        let (forward, discount) =
+            (model.forward(contract.expiry)?, model.discount(contract.expiry)?);
+        let market = Black::new(forward, contract.expiry)?.with_discount(discount)?;
+        contract.check()?;
+        simulation.check()?;
+
+        let scheme = match self.scheme {
+            Method::Qe => Some(Scheme::Qe),
+            Method::QeMartingale => Some(Scheme::QeMartingale),
+            Method::QeAndersen => Some(Scheme::QeAndersen),
+            Method::Euler => Some(Scheme::Euler),
+            Method::Fourier => None,
+        };
+        let (prices, paths, steps, converged): (Vec<_>, _, _, _) = if let Some(scheme) = scheme {
+            let default =
+                (contract.expiry * (8.0 * self.kappa).max(32.0)).ceil().clamp(32.0, 8192.0);
+            let steps = simulation.steps.unwrap_or(default as u64) as usize;
+            let paths =
+                model.paths(scheme, TimeGrid::new(&[contract.expiry])?.with_steps(steps)?)?;
+            let integrand = European::new(contract.payoff(), &contract.strike)?.conditional(&paths);
+            let estimates = simulation.run(&integrand, contract.scale(self.spot))?;
+            let prices = estimates.iter().map(|estimate| (estimate.value, estimate.error));
+            (prices.collect(), estimates[0].samples, steps, estimates[0].converged())
+        } else {
+            let pricer = model.fourier(contract.expiry)?;
+            let error = Fourier::ACCURACY * discount * contract.scale(forward);
+            let price = |&strike: &f64| {
+                let price = match contract.payoff() {
+                    Payoff::Call => pricer.call(strike),
+                    Payoff::Put => pricer.put(strike),
+                    Payoff::DigitalCall => pricer.digital_call(strike),
+                    _ => pricer.digital_put(strike),
+                };
+                price.map(|price| (price, error + 4.0 * f64::EPSILON * price))
+            };
+            let prices = contract.strike.iter().map(price).collect::<Result<Vec<_>, _>>()?;
+            let converged = prices.iter().all(|&(price, error)| simulation.accepts(price, error));
+            (prices, 0, 0, converged)
+        };
+        let report = Report {
+            results: quotes(contract, market, &prices),
+            paths,
+            steps,
+            converged,
+            seconds: start.elapsed().as_secs_f64(),
+            scheme: self
+                .scheme
+                .to_possible_value()
+                .expect("no scheme is hidden")
+                .get_name()
+                .to_owned(),
+            confidence: simulation.confidence,
+        };
+        report.finish(self.json, out)
+    }
+}

@@ -1,0 +1,25 @@
+//! `scmc price`.
+
+mod contract;
+mod heston;
+mod report;
+mod simulation;
+
+use std::io::Write;
+
+use crate::failure::Failure;
+
+#[derive(clap::Subcommand)]
+pub(crate) enum Model {
+    /// Options under the Heston stochastic volatility model
+    #[command(after_help = heston::help())]
+    Heston(heston::Flags),
+}
+
+impl Model {
+    pub(crate) fn run(&self, out: &mut dyn Write) -> Result<(), Failure> {
+        match self {
+            Self::Heston(flags) => flags.run(out),
+        }
+    }
+}

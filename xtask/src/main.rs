@@ -1,0 +1,31 @@
+//! The workspace's development commands: `cargo xtask --help`.
+
+mod bench;
+mod doc;
+mod shell;
+
+use clap::Parser;
+
+/// Development commands for the scmc workspace.
+#[derive(Parser)]
+#[command(name = "cargo xtask")]
+enum Task {
+    /// Run the criterion benchmarks, or compare with other libraries
+    Bench {
+        /// Time each workload beside its peers, which are installed under target/peers
+        #[arg(long)]
+        peers: bool,
+        /// Run only the workloads whose name contains this
+        filter: Option<String>,
+    },
+    /// Build the API documentation, with warnings denied
+    Doc,
+}
+
+fn main() -> anyhow::Result<()> {
+    match Task::parse() {
+        Task::Bench { peers: false, filter } => bench::criterion(filter.as_deref()),
+        Task::Bench { peers: true, filter } => bench::against_peers(filter.as_deref()),
+        Task::Doc => doc::build(),
+    }
+}
