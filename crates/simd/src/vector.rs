@@ -245,6 +245,13 @@ impl<S: Isa> Mask<S> {
         ((self.0[0] | self.0[1]) | (self.0[2] | self.0[3])).any_true()
     }
 
+    /// Bit `i` is set if lane `i` is.
+    #[cfg_attr(optimised, inline(always))]
+    pub fn to_bits(self) -> u32 {
+        let [a, b, c, d] = each!(i => self.0[i].to_bitmask() << (i * S::LANES / 4));
+        (a | b | c | d) as u32
+    }
+
     /// Whether every lane is set.
     #[cfg_attr(optimised, inline(always))]
     pub fn all(self) -> bool {

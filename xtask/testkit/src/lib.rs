@@ -138,3 +138,44 @@ pub fn any_double() -> impl Strategy<Value = f64> {
         3 => (-3.0..3.0).prop_map(|e| 10f64.powf(e)),
     ]
 }
+
+/// Asserts that draws fit a law, by a χ² test on cells that are equally likely in the body and
+/// shrink in both tails. Cells that the quantile cannot tell apart, at an atom or through
+/// underflow, are pooled. The false-alarm rate is 1e-6.
+pub fn assert_draws_fit(
+    draws: &[f64],
+    cdf: impl Fn(f64) -> f64,
+    quantile: impl Fn(f64) -> f64,
+    context: &str,
+) {
+    assert!(draws.iter().all(|x| x.is_finite()), "{context}: a draw is not finite");
+    let tails = (1..).map(|k| 0.02 / 2f64.powi(k)).take_while(|p| p * draws.len() as f64 >= 100.0);
+    let levels = (1..50).map(|k| f64::from(k) / 50.0).chain(tails.flat_map(|p| [p, 1.0 - p]));
+    let mut edges: Vec<_> =
+        levels.map(quantile).map(|x| if x.abs() < 1e-280 { 1e-280 } else { x }).collect();
+    edges.sort_by(f64::total_cmp);
+    edges.dedup();
+    let mut observed = vec![0.0; edges.len() + 1];
+    for x in draws {
+        observed[edges.partition_point(|edge| edge < x)] += 1.0;
+    }
+    let levels: Vec<_> = [0.0].into_iter().chain(edges.into_iter().map(cdf)).chain([1.0]).collect();
+    let expected: Vec<_> =
+        levels.windows(2).map(|pair| (pair[1] - pair[0]) * draws.len() as f64).collect();
+    assert_counts_fit(&observed, &expected, context);
+}
+
+/// Asserts that the first four sample moments are within six standard errors of the law's.
+/// Where a few large draws carry a moment its skew is allowed for, to first order, and the
+/// false-alarm rate is then of the order of 1e-6.
+pub fn assert_moments_fit(draws: &[f64], moment: impl Fn(u32) -> f64, context: &str) {
+    let n = draws.len() as f64;
+    for order in 1..=4 {
+        let [mean, square, cube] = [1, 2, 3].map(|k| moment(k * order));
+        let variance = square - mean * mean;
+        let skew = (cube - 3.0 * mean * variance - mean.powi(3)) / variance;
+        let sample = draws.iter().map(|x| x.powi(order as i32)).sum::<f64>() / n;
+        let allowed = 6.0 * (variance / n).sqrt() + 6.0 * skew.abs() / n;
+        assert_close!(sample, mean, allowed, "{context}: moment {order}");
+    }
+}
