@@ -4,8 +4,9 @@ import sys
 import timeit
 from collections.abc import Callable
 
+import numpy as np
 import QuantLib as ql
-from scipy.stats import qmc
+from scipy.stats import ncx2, qmc
 
 
 def best_time(units: int, work: Callable[[], object], runs: int = 5) -> float:
@@ -44,10 +45,33 @@ def scipy_sobol(block: float) -> float:
     return best_time(32 << 20, draw)
 
 
+def numpy_ncx2(df: float, nc: float) -> float:
+    """Non-central chi-squared draws."""
+    rng = np.random.default_rng(1)
+    return best_time(1 << 20, lambda: rng.noncentral_chisquare(df, nc, 1 << 20))
+
+
+LEVELS = (np.arange(10_000) + 0.5) / 10_000
+
+
+def scipy_cdf(df: float, nc: float) -> float:
+    """The cdf at equally likely points, in one call."""
+    points = ncx2.ppf(LEVELS, df, nc)
+    return best_time(len(points), lambda: ncx2.cdf(points, df, nc))
+
+
+def scipy_quantile(df: float, nc: float) -> float:
+    """Equally spaced quantiles, in one call."""
+    return best_time(len(LEVELS), lambda: ncx2.ppf(LEVELS, df, nc))
+
+
 WORKLOADS: dict[str, Callable[..., float]] = {
     "quantlib-qe": lambda: quantlib_step(
         ql.HestonProcess.QuadraticExponential, 10_000, 80
     ),
+    "numpy-ncx2": numpy_ncx2,
+    "scipy-cdf": scipy_cdf,
+    "scipy-quantile": scipy_quantile,
     "scipy-sobol": scipy_sobol,
 }
 

@@ -1,9 +1,13 @@
 mod heston;
 mod kernels;
+mod noncentral;
 
 use crate::Workload;
 
 /// Every workload.
 pub fn all() -> Vec<Workload> {
-    [kernels::workloads(), heston::workloads()].into_iter().flatten().collect()
+    [kernels::workloads(), heston::workloads(), noncentral::workloads()]
+        .into_iter()
+        .flatten()
+        .collect()
 }

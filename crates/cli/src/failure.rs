@@ -52,6 +52,7 @@ impl From<Error> for Failure {
             return Self::Computation(message);
         };
         let flag = match name {
+            "x" | "p" => format!("the argument {name}"),
             "dividend" => "--div".to_owned(),
             "number of strikes" => "the number of --strike values".to_owned(),
             name => format!("--{}", name.replace('_', "-")),

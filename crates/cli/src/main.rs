@@ -2,8 +2,10 @@
 
 mod failure;
 mod flags;
+mod ncx2;
 mod price;
 mod progress;
+mod sample;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -25,6 +27,12 @@ enum Command {
     /// Price options under a model
     #[command(subcommand)]
     Price(price::Model),
+    /// Evaluate a function of the non-central χ² law
+    #[command(after_help = ncx2::EXAMPLE)]
+    Ncx2(ncx2::Flags),
+    /// Draw from a law, one number a line
+    #[command(subcommand)]
+    Sample(sample::Law),
 }
 
 fn run(out: &mut dyn Write) -> Result<(), Failure> {
@@ -34,6 +42,8 @@ fn run(out: &mut dyn Write) -> Result<(), Failure> {
     };
     match Cli::from_arg_matches(&matches)?.command {
         Command::Price(model) => model.run(out),
+        Command::Ncx2(flags) => flags.run(out),
+        Command::Sample(law) => law.run(out),
     }
 }
 
@@ -44,4 +54,9 @@ fn main() -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => failure.report(),
     }
+}
+
+/// One number a line, in the shortest form that reads back exactly.
+fn write_numbers(out: &mut dyn Write, values: &[f64]) -> std::io::Result<()> {
+    values.iter().try_for_each(|value| writeln!(out, "{value:?}"))
 }

@@ -21,7 +21,48 @@ fn row(
     Comparison { work: work.into(), ours: ours.into(), peers: peers.collect(), goal: goal.into() }
 }
 
+/// The (df, nc) of the five χ² regimes.
+const REGIMES: [(f64, f64); 5] =
+    [(1.2, 0.1), (4.0, 3.0), (0.08, 0.00054), (0.1, 15.95), (0.1, 159.95)];
+
+/// A row for each regime. The peers get df and nc as arguments.
+fn by_regime(
+    work: &str,
+    ours: &str,
+    goal: impl Into<Option<f64>> + Copy,
+    peers: &[(&'static str, Program, &str)],
+) -> Vec<Comparison> {
+    let at = |(df, nc)| {
+        let mut row =
+            row(&format!("{work} ({df}, {nc})"), &format!("{ours}-{df}-{nc}"), goal, peers);
+        row.peers.iter_mut().for_each(|peer| peer.2 += &format!(" {df} {nc}"));
+        row
+    };
+    REGIMES.map(at).into()
+}
+
+fn noncentral() -> Vec<Comparison> {
+    let samplers = [
+        ("NumPy", Python, "numpy-ncx2"),
+        ("stochastic-rs", Rust, "stochastic-rs-ncx2"),
+        ("rand_distr", Rust, "rand-distr-ncx2"),
+    ];
+    let mut rows = by_regime("χ² draw", "ncx2/fill", 2.0, &samplers);
+    rows.extend(by_regime("χ² cdf", "ncx2/cdf", 1.0, &[("SciPy", Python, "scipy-cdf")]));
+    rows.extend(by_regime(
+        "χ² quantile",
+        "ncx2/quantile",
+        2.0,
+        &[("SciPy", Python, "scipy-quantile")],
+    ));
+    rows
+}
+
 pub(super) fn all() -> Vec<Comparison> {
+    [stepped(), noncentral()].into_iter().flatten().collect()
+}
+
+fn stepped() -> Vec<Comparison> {
     let stochastic_rs = [("stochastic-rs", Rust, "stochastic-rs-qe")];
     vec![
         row("Heston QE step", "heston/qe", 4.0, &stochastic_rs),

@@ -3,6 +3,9 @@
 use std::hint::black_box;
 use std::time::Instant;
 
+use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+use rand_distr::{Distribution, Gamma, Poisson};
+use stochastic_rs::distributions::non_central_chi_squared::SimdNonCentralChiSquared;
 use stochastic_rs::simd_rng::Deterministic;
 use stochastic_rs::stochastic::volatility::HestonPow;
 use stochastic_rs::stochastic::volatility::heston::Heston;
@@ -41,10 +44,29 @@ fn qe_step() -> f64 {
     })
 }
 
+fn draw_time(mut draw: impl FnMut() -> f64) -> f64 {
+    let mut draws = vec![0.0; 1 << 20];
+    best_time(draws.len(), || black_box(&mut draws).fill_with(&mut draw))
+}
+
+fn stochastic_rs_ncx2(df: f64, nc: f64) -> f64 {
+    let sampler = SimdNonCentralChiSquared::<f64>::new(df, &Deterministic::new(1));
+    draw_time(|| sampler.sample_ncp(nc))
+}
+
+/// A gamma draw whose shape has a Poisson part.
+fn rand_distr_ncx2(df: f64, nc: f64) -> f64 {
+    let (mut rng, count) = (Xoshiro256PlusPlus::seed_from_u64(1), Poisson::new(nc / 2.0).unwrap());
+    draw_time(|| Gamma::new(df / 2.0 + count.sample(&mut rng), 2.0).unwrap().sample(&mut rng))
+}
+
 fn main() {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let number = |index: usize| arguments[index].parse().expect("a number");
     let time = match arguments.first().map(String::as_str) {
         Some("stochastic-rs-qe") => qe_step(),
+        Some("stochastic-rs-ncx2") => stochastic_rs_ncx2(number(1), number(2)),
+        Some("rand-distr-ncx2") => rand_distr_ncx2(number(1), number(2)),
         other => panic!("unknown workload {other:?}"),
     };
     println!("{time}");

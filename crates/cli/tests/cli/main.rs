@@ -1,6 +1,7 @@
 //! The command as a user runs it.
 
 mod heston;
+mod ncx2;
 
 use std::process::{Command, Output, Stdio};
 
@@ -61,4 +62,9 @@ fn assert_quiet_on_a_closed_pipe(line: &str) {
     drop(reader);
     let output = command(line).stdout(writer).stderr(Stdio::piped()).output().unwrap();
     assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
+}
+
+/// The output of a command that prints one number a line.
+fn numbers(line: &str) -> Vec<f64> {
+    stdout(line, 0).lines().map(|line| line.parse().unwrap()).collect()
 }
