@@ -57,3 +57,26 @@ where
     let expected = if low == high { format!("{low}") } else { format!("from {low} to {high}") };
     Err(Error::invalid(name, shown, expected))
 }
+
+/// Accepts values that are all within a closed range. It is fast enough for a hot path.
+#[inline(always)]
+pub fn all_within(name: &'static str, values: &[f64], range: RangeInclusive<f64>) -> Result<()> {
+    let (low, high) = (*range.start(), *range.end());
+    // Without an early exit this vectorises; the culprit is looked for only if there is one.
+    if values.iter().fold(true, |ok, &value| ok & (value >= low) & (value <= high)) {
+        return Ok(());
+    }
+    values.iter().try_for_each(|&value| within(name, value, low..=high).map(drop))
+}
+
+/// Accepts values that are all strictly between 0 and 1.
+#[inline(always)]
+pub fn uniforms(values: &[f64]) -> Result<()> {
+    all_within("uniform", values, f64::from_bits(1)..=1f64.next_down())
+}
+
+/// Accepts the ends of a finite interval of positive length.
+pub fn interval(low: f64, high: f64) -> Result<()> {
+    let low = within("low", low, -1e300..=1e300)?;
+    within("high", high, low.next_up()..=1e300).map(drop)
+}

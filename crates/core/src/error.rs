@@ -36,6 +36,24 @@ pub enum Error {
         /// Where it was evaluated.
         place: String,
     },
+    /// A cdf or a quantile function decreases.
+    #[error("{source_name} is not monotone: it decreases {place}")]
+    #[non_exhaustive]
+    NotMonotone {
+        /// The function's role, such as "the cdf".
+        source_name: &'static str,
+        /// Where it decreases.
+        place: String,
+    },
+    /// Rounding in the input would spoil the result.
+    #[error("{subject} is too ill-conditioned: {detail}")]
+    #[non_exhaustive]
+    IllConditioned {
+        /// What was being solved.
+        subject: &'static str,
+        /// How badly, and what to change.
+        detail: String,
+    },
     /// An iteration reached its cap short of its accuracy.
     #[error("{method} did not converge: {detail}")]
     #[non_exhaustive]
@@ -61,6 +79,16 @@ impl Error {
     /// An [`Error::BadValue`].
     pub fn bad_value(source_name: &'static str, value: f64, place: impl Into<String>) -> Self {
         Self::BadValue { source_name, value, place: place.into() }
+    }
+
+    /// An [`Error::NotMonotone`].
+    pub fn not_monotone(source_name: &'static str, place: impl Into<String>) -> Self {
+        Self::NotMonotone { source_name, place: place.into() }
+    }
+
+    /// An [`Error::IllConditioned`].
+    pub fn ill_conditioned(subject: &'static str, detail: impl Into<String>) -> Self {
+        Self::IllConditioned { subject, detail: detail.into() }
     }
 
     /// An [`Error::NoConvergence`].

@@ -68,11 +68,7 @@ impl HestonPaths {
 /// Checks the uniforms, and cuts their samples into batches.
 fn batches(uniforms: &Block, dimension: usize) -> Result<impl Iterator<Item = Range<usize>>> {
     check::count("dimension", uniforms.rows(), dimension..=dimension)?;
-    let values = uniforms.values();
-    // Without an early exit this vectorises; the culprit is looked for only if there is one.
-    if !dispatch!(_isa => values.iter().fold(true, |ok, &u| ok & (u > 0.0) & (u < 1.0))) {
-        values.iter().try_for_each(|&u| check::open_unit("uniform", u).map(drop))?;
-    }
+    dispatch!(_isa => check::uniforms(uniforms.values()))?;
     let samples = uniforms.samples();
     Ok((0..samples).step_by(BATCH).map(move |start| start..samples.min(start + BATCH)))
 }

@@ -54,6 +54,36 @@ pub trait Isa: Simd {
         Vector(each!(i => Self::f64s::from_slice(self, &values[i * n..][..n])))
     }
 
+    /// Field `k` of `records[indices[lane]]` in each lane of vector `k`: a table look-up by
+    /// whole loads and shuffles, which is several times faster than gathering field by field.
+    ///
+    /// # Panics
+    /// If there are fewer than [`LANES`](Isa::LANES) indices, or one is out of bounds.
+    #[cfg_attr(optimised, inline(always))]
+    fn look_up(self, records: &[Record], indices: &[u32]) -> [Vector<Self>; 8] {
+        let n = Self::LANES / 4;
+        let mut fields = [self.splat(0.0); 8];
+        for (register, indices) in indices[..Self::LANES].chunks_exact(n).enumerate() {
+            for first in (0..8).step_by(n) {
+                let mut rows = [fields[0].0[0]; 8];
+                for (row, &index) in rows.iter_mut().zip(indices) {
+                    *row = Self::f64s::from_slice(self, &records[index as usize].0[first..][..n]);
+                }
+                // A perfect shuffle, repeated, transposes the square.
+                for _ in 0..n.ilog2() {
+                    let old = rows;
+                    for i in 0..n / 2 {
+                        (rows[2 * i], rows[2 * i + 1]) = old[i].interleave(old[i + n / 2]);
+                    }
+                }
+                for i in 0..n {
+                    fields[first + i].0[register] = rows[i];
+                }
+            }
+        }
+        fields
+    }
+
     /// The offsets at which to load and store, to cover `len` values.
     #[cfg_attr(optimised, inline(always))]
     fn groups(self, len: usize) -> StepBy<Range<usize>> {
@@ -104,6 +134,11 @@ fn padded(values: &[f64]) -> [f64; MAX_LANES] {
 /// [`Isa::LANES`] doubles, with the arithmetic operators against vectors and `f64`.
 #[derive(Clone, Copy, Debug)]
 pub struct Vector<S: Isa>([S::f64s; 4]);
+
+/// One cache line of a table for [`Isa::look_up`].
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(align(64))]
+pub struct Record(pub [f64; 8]);
 
 /// The lane-by-lane result of a comparison, with `&`, `|` and `!`.
 #[derive(Clone, Copy, Debug)]

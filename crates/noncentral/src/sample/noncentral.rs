@@ -113,11 +113,7 @@ impl NoncentralSampler {
         out: &mut [f64],
     ) -> Result<()> {
         check::count("number of nc values", ncs.len(), out.len()..=out.len())?;
-        let range = 0.0..=self.max_nc();
-        // Without an early exit this vectorises; the culprit is looked for only if there is one.
-        if !ncs.iter().fold(true, |ok, nc| ok & (nc >= range.start()) & (nc <= range.end())) {
-            ncs.iter().try_for_each(|&nc| check::within("nc", nc, range.clone()).map(drop))?;
-        }
+        check::all_within("nc", ncs, 0.0..=self.max_nc())?;
         self.fill_batches(rng, ncs.chunks(BATCH), out);
         Ok(())
     }
