@@ -1,0 +1,55 @@
+#![doc = include_str!("../README.md")]
+
+mod adaptive;
+mod cheap;
+mod collocation;
+mod conditional;
+mod fit_tests;
+mod partial;
+mod sampler;
+mod target;
+
+pub use adaptive::AdaptiveSampler;
+pub use cheap::Cheap;
+pub use collocation::Collocation;
+pub use conditional::ConditionalSampler;
+pub use fit_tests::{FitTest, chi_squared, kolmogorov_smirnov};
+pub use num_complex::Complex64;
+pub use partial::PartialStatistics;
+pub use rand;
+pub use rand_distr::Distribution;
+pub use sampler::Sampler;
+pub use scmc_core::{Cdf, Error, Moments, Quantile, Result};
+pub use target::{
+    FromCdf, FromCharacteristicFunction, FromLaplaceTransform, FromQuantile, VirtualNodes,
+    from_cdf, from_characteristic_function, from_laplace_transform, from_quantile,
+};
+
+/// Draws are made this many at a time, which keeps them in the L1 cache.
+const BATCH: usize = 512;
+
+/// `scmc-interp` stands alone and so has an error type of its own.
+fn interp<T>(result: scmc_interp::Result<T>) -> Result<T> {
+    result.map_err(|error| match error {
+        scmc_interp::Error::InvalidParameter { name, value, expected, .. } => {
+            Error::invalid(name, value, expected)
+        }
+        other => Error::ill_conditioned("the interpolation", other.to_string()),
+    })
+}
+
+/// Fills `out` with uniforms keyed by `rng`, and has `map` turn each batch into draws.
+fn fill_by<R: rand::Rng + ?Sized>(rng: &mut R, out: &mut [f64], mut map: impl FnMut(&mut [f64])) {
+    let mut stream = scmc_simd::UniformStream::new(rng.next_u64(), rng.next_u64());
+    for batch in out.chunks_mut(BATCH) {
+        stream.fill(batch);
+        map(batch);
+    }
+}
+
+/// A block kernel on one value.
+fn one(kernel: fn(&mut [f64]), x: f64) -> f64 {
+    let mut value = [x];
+    kernel(&mut value);
+    value[0]
+}
