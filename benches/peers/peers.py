@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 import QuantLib as ql
 from scipy.stats import ncx2, qmc
+from scipy.stats.sampling import NumericalInversePolynomial
 
 
 def best_time(units: int, work: Callable[[], object], runs: int = 5) -> float:
@@ -65,6 +66,22 @@ def scipy_quantile(df: float, nc: float) -> float:
     return best_time(len(LEVELS), lambda: ncx2.ppf(LEVELS, df, nc))
 
 
+def inversion_table(df: float, nc: float) -> NumericalInversePolynomial:
+    """SciPy's table for a u-error of 1e-10, with the mean as a hint of where the law lies."""
+    return NumericalInversePolynomial(
+        ncx2(df, nc),
+        center=df + nc,
+        u_resolution=1e-10,
+        random_state=np.random.default_rng(1),
+    )
+
+
+def scipy_inversion(df: float, nc: float) -> float:
+    """Draws from the table."""
+    table = inversion_table(df, nc)
+    return best_time(1 << 20, lambda: table.rvs(1 << 20))
+
+
 WORKLOADS: dict[str, Callable[..., float]] = {
     "quantlib-qe": lambda: quantlib_step(
         ql.HestonProcess.QuadraticExponential, 10_000, 80
@@ -72,6 +89,8 @@ WORKLOADS: dict[str, Callable[..., float]] = {
     "numpy-ncx2": numpy_ncx2,
     "scipy-cdf": scipy_cdf,
     "scipy-quantile": scipy_quantile,
+    "scipy-inversion": scipy_inversion,
+    "scipy-setup": lambda df, nc: best_time(1, lambda: inversion_table(df, nc), runs=1),
     "scipy-sobol": scipy_sobol,
 }
 

@@ -1,3 +1,4 @@
+mod collocation;
 mod heston;
 mod kernels;
 mod noncentral;
@@ -6,7 +7,7 @@ use crate::Workload;
 
 /// Every workload.
 pub fn all() -> Vec<Workload> {
-    [kernels::workloads(), heston::workloads(), noncentral::workloads()]
+    [kernels::workloads(), heston::workloads(), noncentral::workloads(), collocation::workloads()]
         .into_iter()
         .flatten()
         .collect()

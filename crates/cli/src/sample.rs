@@ -2,6 +2,7 @@
 
 use std::io::Write;
 
+use scmc_collocation::AdaptiveSampler;
 use scmc_noncentral::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
 use scmc_noncentral::{CentralMethod, Construction};
 
@@ -43,6 +44,8 @@ pub(crate) enum Method {
     Marsaglia,
     /// Their direct inversion; within a relative 1e-7
     Inversion,
+    /// Adaptive piecewise collocation; within 1e-10 in probability
+    Collocation,
     /// Rejection, after Ahrens and Dieter (1974); exact
     AhrensDieter,
     /// Rejection, after Marsaglia and Tsang (2000); exact
@@ -73,6 +76,10 @@ impl Law {
         let published = |central| law.sampler_with(central, Construction::Automatic);
         let sampler = match method {
             None => law.sampler(),
+            Some(Method::Collocation) => {
+                let sampler = AdaptiveSampler::new(&law, 1e-10)?;
+                return draws.print(out, |rng, buffer| sampler.fill(rng, buffer));
+            }
             Some(Method::Marsaglia) => published(CentralMethod::Polar),
             Some(Method::Inversion) => published(CentralMethod::Inversion),
             Some(Method::AhrensDieter) => published(CentralMethod::AhrensDieter),

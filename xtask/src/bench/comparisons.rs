@@ -58,8 +58,32 @@ fn noncentral() -> Vec<Comparison> {
     rows
 }
 
+fn collocation() -> Vec<Comparison> {
+    let mut rows = by_regime(
+        "Five-node χ² draw",
+        "collocation/five-nodes",
+        10.0,
+        &[("NumPy", Python, "numpy-ncx2")],
+    );
+    // Five nodes fit only the two regimes that the papers sample with them.
+    rows.truncate(2);
+    rows.extend(by_regime(
+        "Adaptive draw",
+        "collocation/adaptive",
+        3.0,
+        &[("SciPy", Python, "scipy-inversion")],
+    ));
+    rows.extend(by_regime(
+        "Adaptive set-up",
+        "collocation/set-up",
+        50.0,
+        &[("SciPy", Python, "scipy-setup")],
+    ));
+    rows
+}
+
 pub(super) fn all() -> Vec<Comparison> {
-    [stepped(), noncentral()].into_iter().flatten().collect()
+    [stepped(), noncentral(), collocation()].into_iter().flatten().collect()
 }
 
 fn stepped() -> Vec<Comparison> {

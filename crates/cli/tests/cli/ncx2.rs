@@ -17,7 +17,7 @@ fn functions_print_all_their_digits() {
 #[test]
 fn every_method_draws_from_the_law() {
     let law = NoncentralChiSquared::new(0.9035, 2.0).unwrap();
-    let methods = ["marsaglia", "inversion", "ahrens-dieter", "marsaglia-tsang"];
+    let methods = ["marsaglia", "inversion", "collocation", "ahrens-dieter", "marsaglia-tsang"];
     for method in methods.map(|name| format!("--method {name}")).into_iter().chain([String::new()])
     {
         let draws = numbers(&format!("sample ncx2 --df 0.9035 --nc 2 --count 100001 {method}"));
