@@ -7,6 +7,7 @@ mod conditional;
 mod fit_tests;
 mod partial;
 mod sampler;
+mod table;
 mod target;
 
 pub use adaptive::AdaptiveSampler;
@@ -20,6 +21,7 @@ pub use rand;
 pub use rand_distr::Distribution;
 pub use sampler::Sampler;
 pub use scmc_core::{Cdf, Error, Moments, Quantile, Result};
+pub use table::QuantileTable;
 pub use target::{
     FromCdf, FromCharacteristicFunction, FromLaplaceTransform, FromQuantile, VirtualNodes,
     from_cdf, from_characteristic_function, from_laplace_transform, from_quantile,
@@ -52,4 +54,19 @@ fn one(kernel: fn(&mut [f64]), x: f64) -> f64 {
     let mut value = [x];
     kernel(&mut value);
     value[0]
+}
+
+/// Replaces the values at a few nodes by the coefficients of the polynomial through them: divided
+/// differences, then the Newton form multiplied out.
+fn monomial_coefficients<const N: usize>(nodes: &[f64; N], c: &mut [f64; N]) {
+    for order in 1..N {
+        for k in (order..N).rev() {
+            c[k] = (c[k] - c[k - 1]) / (nodes[k] - nodes[k - order]);
+        }
+    }
+    for order in (0..N - 1).rev() {
+        for k in order..N - 1 {
+            c[k] -= nodes[order] * c[k + 1];
+        }
+    }
 }

@@ -40,6 +40,18 @@ pub(crate) fn check_sizes(name: &'static str, values: &[f64]) -> Result<()> {
     }
 }
 
+/// Checks the sides of a box.
+pub(crate) fn check_ranges(ranges: &[(f64, f64)], max_dimension: usize) -> Result<()> {
+    check_count("dimension", ranges.len(), 1, max_dimension)?;
+    for &(low, high) in ranges {
+        check_sizes("an end of a range", &[low, high])?;
+        if high - low < 1e-300 {
+            return invalid("the high end of a range", high, format!("above {low:?}"));
+        }
+    }
+    Ok(())
+}
+
 /// Passes on the value at `x` if both are finite.
 pub(crate) fn check_result(x: f64, value: f64) -> Result<f64> {
     if x.is_finite() && value.is_finite() {

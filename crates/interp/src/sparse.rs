@@ -7,7 +7,7 @@ use scmc_simd::dispatch;
 use scmc_simd::vector::{Isa, Vector};
 
 use crate::axis::Axis;
-use crate::error::{Result, check_columns, check_count, check_results, check_sizes, invalid};
+use crate::error::{Result, check_columns, check_count, check_ranges, check_results, check_sizes};
 
 /// The variables in which a grid point is off the centre, each with the rank of its node.
 /// Nodes are ranked by the level that brings them: 0, then ±1, then the points between.
@@ -59,14 +59,8 @@ impl SparseGrid {
 
     /// The grid of a level from 0 to 8, on the box with these ends, in up to 1000 variables.
     pub fn new(ranges: &[(f64, f64)], level: usize) -> Result<Self> {
-        check_count("dimension", ranges.len(), 1, 1000)?;
+        check_ranges(ranges, 1000)?;
         check_count("level", level, 0, 8)?;
-        for &(low, high) in ranges {
-            check_sizes("an end of a range", &[low, high])?;
-            if high - low < 1e-300 {
-                return invalid("the high end of a range", high, format!("above {low:?}"));
-            }
-        }
         // The count by the levels used, before anything is allocated.
         let mut counts = vec![0usize; level + 1];
         counts[0] = 1;

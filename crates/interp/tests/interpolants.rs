@@ -115,6 +115,19 @@ fn a_sparse_grid_is_exact_to_its_level_and_converges() {
 }
 
 #[test]
+fn a_chebyshev_series_meets_its_tolerance_or_says_so() {
+    let function = |x: &[f64]| (x[1] * x[2]).cos() / (1.0 + 4.0 * x[0] * x[0] + 0.3 * x[1]);
+    for tolerance in [1e-3, 1e-11] {
+        let series =
+            Chebyshev::fit(&[(-1.0, 1.0); 3], &[4; 3], tolerance, |x| Result::<_>::Ok(function(x)))
+                .unwrap();
+        assert_matches(3, |columns, out| series.evaluate_block(columns, out), function, tolerance);
+    }
+    let kinked = Chebyshev::fit(&[(-1.0, 1.0)], &[3], 1e-9, |x| Result::<_>::Ok(x[0].abs()));
+    assert!(kinked.unwrap_err().to_string().starts_with("tolerance is 1e-9, but must be over"));
+}
+
+#[test]
 fn the_monotone_cubic_matches_scipy_and_keeps_order() {
     let curve =
         MonotoneCubic::new(&[0.0, 1.0, 1.5, 4.0, 5.0, 9.0], &[0.0, 3.0, 3.1, 3.2, -1.0, 8.0])

@@ -12,6 +12,25 @@ const TWO_TO_52: f64 = (1u64 << 52) as f64;
 // Adding this rounds to an integer and leaves that integer in the low bits.
 const ROUNDER: f64 = 1.5 * TWO_TO_52;
 
+/// The power 2^k, with k + [`ROUNDER`] and whether 2^k is a normal double in every lane.
+struct Scale<S: Isa> {
+    rounded: Vector<S>,
+    ordinary: bool,
+}
+
+impl<S: Isa> Scale<S> {
+    #[cfg_attr(optimised, inline(always))]
+    fn apply(self, mantissa: Vector<S>) -> Vector<S> {
+        if self.ordinary {
+            return (mantissa.to_bits() + (self.rounded.to_bits() << 52)).to_floats();
+        }
+        // 2^k itself may be out of range where the result is not.
+        let k = self.rounded - ROUNDER;
+        let half = k.mul_add(0.5, ROUNDER) - ROUNDER;
+        mantissa * half.power_of_two() * (k - half).power_of_two()
+    }
+}
+
 impl<S: Isa> Vector<S> {
     /// The exponential; see [`exp`](crate::exp).
     #[cfg_attr(optimised, inline(always))]
@@ -19,9 +38,24 @@ impl<S: Isa> Vector<S> {
         self.exp_of_sum(None)
     }
 
+    /// The exponential, and the same less 1 without the cancellation near 0.
+    #[cfg_attr(optimised, inline(always))]
+    pub fn exp_and_exp_m1(self) -> (Self, Self) {
+        let (rest, scale) = self.reduce(None);
+        let exp = scale.apply(rest + 1.0);
+        (exp, self.abs().lt(0.34).select(rest, exp - 1.0))
+    }
+
     /// exp(`self` + `small`), without rounding the sum. `small` must be under about 1e-4.
     #[cfg_attr(optimised, inline(always))]
     pub(crate) fn exp_of_sum(self, small: Option<Self>) -> Self {
+        let (rest, scale) = self.reduce(small);
+        scale.apply(rest + 1.0)
+    }
+
+    /// The exponential as a power of two times 1 + rest.
+    #[cfg_attr(optimised, inline(always))]
+    fn reduce(self, small: Option<Self>) -> (Self, Scale<S>) {
         let ordinary = self.abs().lt(708.0).all();
         let mut x = self;
         if !ordinary {
@@ -34,13 +68,7 @@ impl<S: Isa> Vector<S> {
         if let Some(small) = small {
             r = r + small;
         }
-        let mantissa = (r * r).mul_add(r.polynomial(&EXP), r) + 1.0;
-        if ordinary {
-            return (mantissa.to_bits() + (rounded.to_bits() << 52)).to_floats();
-        }
-        // 2^k itself may be out of range where the result is not.
-        let half = k.mul_add(0.5, ROUNDER) - ROUNDER;
-        mantissa * half.power_of_two() * (k - half).power_of_two()
+        ((r * r).mul_add(r.polynomial(&EXP), r), Scale { rounded, ordinary })
     }
 
     #[cfg_attr(optimised, inline(always))]

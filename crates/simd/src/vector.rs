@@ -204,6 +204,18 @@ impl<S: Isa> Vector<S> {
         each!(i => self.0[i].store_slice(&mut out[i * n..][..n]));
     }
 
+    /// The lanes as indices for [`Isa::look_up`]. They must be whole numbers below 2³².
+    #[cfg_attr(optimised, inline(always))]
+    pub fn to_indices(self) -> [u32; MAX_LANES] {
+        // Adding 2⁵² leaves a whole number in the low bits.
+        let (mut shifted, mut indices) = ([0.0; MAX_LANES], [0; MAX_LANES]);
+        (self + (1u64 << 52) as f64).store_all(&mut shifted);
+        for (index, value) in indices.iter_mut().zip(&shifted[..S::LANES]) {
+            *index = value.to_bits() as u32;
+        }
+        indices
+    }
+
     /// `self * factor + term`, rounded once except at the portable level.
     #[cfg_attr(optimised, inline(always))]
     pub fn mul_add(self, factor: impl Operand<S>, term: impl Operand<S>) -> Self {

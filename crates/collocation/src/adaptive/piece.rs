@@ -30,18 +30,8 @@ pub(super) fn value(piece: &Record, u: f64) -> f64 {
 pub(super) fn quintic(knots: &[Knot; 6]) -> Option<Record> {
     let scale = (knots[5].u - knots[0].u).recip();
     let t = knots.map(|knot| (knot.u - knots[0].u) * scale);
-    // Divided differences, then the Newton form multiplied out.
     let mut c = knots.map(|knot| knot.x);
-    for order in 1..6 {
-        for k in (order..6).rev() {
-            c[k] = (c[k] - c[k - 1]) / (t[k] - t[k - order]);
-        }
-    }
-    for order in (0..5).rev() {
-        for k in order..5 {
-            c[k] -= t[order] * c[k + 1];
-        }
-    }
+    crate::monomial_coefficients(&t, &mut c);
     // The slope is a convex combination of its Bernstein coefficients.
     let mut slope = [c[1], c[2] / 2.0, c[3] / 2.0, c[4], 5.0 * c[5]];
     for order in 1..5 {
