@@ -5,6 +5,7 @@ import timeit
 from collections.abc import Callable
 
 import numpy as np
+import pyfeng
 import QuantLib as ql
 from scipy.stats import ncx2, qmc
 from scipy.stats.sampling import NumericalInversePolynomial
@@ -82,10 +83,47 @@ def scipy_inversion(df: float, nc: float) -> float:
     return best_time(1 << 20, lambda: table.rvs(1 << 20))
 
 
+def pyfeng_exact(paths: int, seed: int = 1) -> pyfeng.HestonMcChoiKwok2023PoisGe:
+    """Case I in one step, with eight terms of the gamma expansion."""
+    return pyfeng.HestonMcChoiKwok2023PoisGe(
+        0.04,
+        vov=1.0,
+        rho=-0.9,
+        mr=0.5,
+        theta=0.04,
+        n_path=paths,
+        dt=10.0,
+        rn_seed=seed,
+        kk=8,
+    )
+
+
+def pyfeng_exact_step() -> float:
+    """The law of the spot given the variance, by the path, in batches that fit a cache."""
+    model = pyfeng_exact(10_000)
+    return best_time(10_000, lambda: model.cond_spot_sigma(10.0, 0.04), runs=50)
+
+
+def pyfeng_exact_price() -> float:
+    """Three calls to 0.001 at 99%: the time of a batch, scaled by its squared error."""
+    strikes = np.array([60.0, 100.0, 140.0])
+    prices = [
+        pyfeng_exact(10_000, seed).price(strikes, 100.0, 10.0) for seed in range(200)
+    ]
+    error = 2.576 * float(np.std(prices, axis=0, ddof=1).max())
+    model = pyfeng_exact(10_000)
+    return (
+        best_time(1, lambda: model.price(strikes, 100.0, 10.0), runs=50)
+        * (error / 0.001) ** 2
+    )
+
+
 WORKLOADS: dict[str, Callable[..., float]] = {
     "quantlib-qe": lambda: quantlib_step(
         ql.HestonProcess.QuadraticExponential, 10_000, 80
     ),
+    "pyfeng-exact": pyfeng_exact_step,
+    "pyfeng-exact-price": pyfeng_exact_price,
     "numpy-ncx2": numpy_ncx2,
     "scipy-cdf": scipy_cdf,
     "scipy-quantile": scipy_quantile,

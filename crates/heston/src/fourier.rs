@@ -144,7 +144,7 @@ impl Contour {
     /// Where the contour starts and the integral along it, unless the spot is not random.
     fn integrate(&self) -> Result<Option<(f64, f64)>> {
         let Heston { v0, kappa, theta, sigma, rho, .. } = self.model;
-        let variance = self.model.total_variance(self.expiry);
+        let variance = self.model.variance_process().mean_integral(self.expiry);
         if variance < 1e-80 {
             return Ok(None);
         }

@@ -1,19 +1,22 @@
 #![doc = include_str!("../README.md")]
 
+mod cir;
 mod complex;
-mod euler;
 mod fourier;
+mod integrated;
 mod model;
 mod paths;
-mod qe;
-mod scheme;
-mod step;
+mod schemes;
 mod transform;
 
+pub use cir::{Cir, CirPaths, CirTransition};
 pub use fourier::Fourier;
+pub use integrated::IntegratedVariance;
 pub use model::{Heston, HestonBuilder};
 pub use num_complex::Complex64;
 pub use paths::HestonPaths;
-pub use scheme::Scheme;
-pub use scmc_core::{Block, ConditionallyLognormal, Error, PathModel, Result, TimeGrid};
+pub use schemes::Scheme;
+pub use scmc_core::{
+    Block, Cdf, ConditionallyLognormal, Error, Moments, PathModel, Quantile, Result, TimeGrid,
+};
 pub use scmc_simd::UniformStream;

@@ -2,7 +2,7 @@
 
 use scmc_core::{Error, Result, check};
 
-use crate::complex::{decay_deficit, mean_decay};
+use crate::Cir;
 
 /// The Heston (1993) model under the pricing measure:
 ///
@@ -115,9 +115,8 @@ impl Heston {
         Ok(expiry)
     }
 
-    /// The expected integral of the variance from 0 to `time`.
-    pub(crate) fn total_variance(&self, time: f64) -> f64 {
-        let x = self.kappa * time;
-        time * (self.v0 * mean_decay(x) + self.theta * decay_deficit(x))
+    /// The process that the variance follows.
+    pub fn variance_process(&self) -> Cir {
+        Cir { v0: self.v0, kappa: self.kappa, theta: self.theta, sigma: self.sigma }
     }
 }

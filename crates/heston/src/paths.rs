@@ -1,23 +1,24 @@
 //! Paths of the spot, from any scheme's variance step.
 
 use std::ops::Range;
-use std::sync::Arc;
 
-use scmc_core::{Block, ConditionallyLognormal, PathLayout, PathModel, Result, TimeGrid, check};
+use scmc_core::{Block, ConditionallyLognormal, PathLayout, PathModel, Result, TimeGrid};
 use scmc_simd::{dispatch, vector::Isa};
 
-use crate::step::{BATCH, Row, State, Step};
+use crate::schemes::Steps;
+use crate::schemes::step::{BATCH, Row, State, batches};
 use crate::{Heston, Scheme};
 
 /// A [`Heston`] model with a scheme and a grid: the [`PathModel`] that pricers take.
 ///
-/// A path spends one uniform for each date, on the spot's own noise, and then one for each step,
-/// on the variance. Uniforms must lie strictly between 0 and 1.
+/// A path spends one uniform for each date, on the spot's own noise, and then those of each
+/// step, on the variance. Uniforms must lie strictly between 0 and 1.
 #[derive(Clone, Debug)]
 pub struct HestonPaths {
     model: Heston,
     layout: PathLayout,
-    steps: Vec<Arc<dyn Step>>,
+    steps: Steps,
+    uniforms_per_step: usize,
 }
 
 impl Heston {
@@ -30,10 +31,10 @@ impl Heston {
         // A variance without noise explains none of the spot's. Saying so makes σ = 0 exact.
         let model = if self.sigma == 0.0 { Self { rho: 0.0, ..*self } } else { *self };
         let steps = scheme.steps(&model, &grid)?;
-        let dimension = grid.dates().len() + grid.steps();
+        let dimension = grid.dates().len() + grid.steps() * scheme.uniforms();
         let layout =
             PathLayout::new(grid, dimension, |t| self.forward_at(t), |t| self.discount_at(t))?;
-        Ok(HestonPaths { model, layout, steps })
+        Ok(HestonPaths { model, layout, steps, uniforms_per_step: scheme.uniforms() })
     }
 }
 
@@ -51,39 +52,34 @@ impl HestonPaths {
         first_row: usize,
         batch: Range<usize>,
         mut at_date: impl FnMut(usize, &mut State),
-    ) {
-        let mut state = State::new(self.model.v0);
-        let mut rows = first_row..;
-        for (date, (step, (count, _))) in
-            self.steps.iter().zip(self.layout.grid().intervals()).enumerate()
-        {
-            for row in rows.by_ref().take(count) {
-                step.advance(&uniforms.row(row)[batch.clone()], &mut state);
+    ) -> Result<()> {
+        let mut steps = self.steps.iter().zip((first_row..).step_by(self.uniforms_per_step));
+        State::with(self.model.v0, |state| {
+            for (date, (count, _)) in self.layout.grid().intervals().enumerate() {
+                for (step, first) in steps.by_ref().take(count) {
+                    let rows = [0, 1, 2, 3]
+                        .map(|k| &uniforms.row(first + k % self.uniforms_per_step)[batch.clone()]);
+                    step.advance(&rows[..self.uniforms_per_step], state)?;
+                }
+                at_date(date, state);
             }
-            at_date(date, &mut state);
-        }
-    }
-}
-
-/// Checks the uniforms, and cuts their samples into batches.
-fn batches(uniforms: &Block, dimension: usize) -> Result<impl Iterator<Item = Range<usize>>> {
-    check::count("dimension", uniforms.rows(), dimension..=dimension)?;
-    dispatch!(_isa => check::uniforms(uniforms.values()))?;
-    let samples = uniforms.samples();
-    Ok((0..samples).step_by(BATCH).map(move |start| start..samples.min(start + BATCH)))
-}
-
-impl PathModel for HestonPaths {
-    fn layout(&self) -> &PathLayout {
-        &self.layout
+            Ok(())
+        })
     }
 
-    fn simulate(&self, uniforms: &Block, spots: &mut Block) -> Result<()> {
+    /// Writes the spots, and shows `observe` the date, the paths and their state at each date.
+    fn run(
+        &self,
+        uniforms: &Block,
+        spots: &mut Block,
+        mut observe: impl FnMut(usize, Range<usize>, &State),
+    ) -> Result<()> {
         let forwards = self.layout.forwards();
         spots.reshape(forwards.len(), uniforms.samples())?;
         for batch in batches(uniforms, self.layout.dimension())? {
             let mut log_ratio = Row([0.0; BATCH]);
             self.walk(uniforms, forwards.len(), batch.clone(), |date, state| {
+                observe(date, batch.clone(), state);
                 let own = &uniforms.row(date)[batch.clone()];
                 let spots = &mut spots.row_mut(date)[batch.clone()];
                 dispatch!(isa => for at in isa.groups(own.len()) {
@@ -96,22 +92,55 @@ impl PathModel for HestonPaths {
                     isa.splat(0.0).store(&mut state.integral.0[at..]);
                     isa.splat(0.0).store(&mut state.drift.0[at..]);
                 });
-            });
+            })?;
         }
         Ok(())
+    }
+
+    /// Like [`simulate`](PathModel::simulate), and also writes the variance at each date and its
+    /// integral since the date before. All three blocks are reshaped to a row for each date.
+    pub fn simulate_all(
+        &self,
+        uniforms: &Block,
+        spots: &mut Block,
+        variances: &mut Block,
+        integrals: &mut Block,
+    ) -> Result<()> {
+        variances.reshape(self.layout.forwards().len(), uniforms.samples())?;
+        integrals.reshape(variances.rows(), uniforms.samples())?;
+        self.run(uniforms, spots, |date, batch, state| {
+            // Euler's variance can be negative, and then acts as 0.
+            let positive = state.variance.0.iter().map(|v| v.max(0.0));
+            variances.row_mut(date)[batch.clone()]
+                .iter_mut()
+                .zip(positive)
+                .for_each(|(out, v)| *out = v);
+            integrals.row_mut(date)[batch.clone()]
+                .copy_from_slice(&state.integral.0[..batch.len()]);
+        })
+    }
+}
+
+impl PathModel for HestonPaths {
+    fn layout(&self) -> &PathLayout {
+        &self.layout
+    }
+
+    fn simulate(&self, uniforms: &Block, spots: &mut Block) -> Result<()> {
+        self.run(uniforms, spots, |_, _, _| ())
     }
 }
 
 impl ConditionallyLognormal for HestonPaths {
     fn conditional_dimension(&self) -> usize {
-        self.layout.dimension() - self.steps.len()
+        self.steps.len() * self.uniforms_per_step
     }
 
     fn conditional_law(&self, uniforms: &Block, law: &mut Block) -> Result<()> {
         law.reshape(2, uniforms.samples())?;
         for batch in batches(uniforms, self.conditional_dimension())? {
             self.walk(uniforms, 0, batch.clone(), |date, state| {
-                if date + 1 == self.steps.len() {
+                if date + 1 == self.layout.forwards().len() {
                     law.row_mut(0)[batch.clone()].copy_from_slice(&state.drift.0[..batch.len()]);
                     for (variance, integral) in
                         law.row_mut(1)[batch.clone()].iter_mut().zip(&state.integral.0)
@@ -119,7 +148,7 @@ impl ConditionallyLognormal for HestonPaths {
                         *variance = integral * self.unexplained();
                     }
                 }
-            });
+            })?;
         }
         Ok(())
     }

@@ -4,7 +4,6 @@ use num_complex::Complex64;
 use scmc_core::{Result, check};
 
 use crate::Heston;
-use crate::complex::{decay_deficit, log_deficit, mean_decay};
 
 impl Heston {
     /// E[exp(iu ln S)], for the spot S at `expiry` and any real `u` up to 1e50 in size.
@@ -28,25 +27,8 @@ impl Heston {
 
     /// ln E[(S/F)^z] at `time`, continued analytically off the real axis.
     pub(crate) fn cumulant(&self, z: Complex64, time: f64) -> Complex64 {
-        let q = z * (z - 1.0);
-        // Below these, the variance of the variance changes no digit, and squares would underflow.
-        if q.l1_norm() < 1e-100 || self.sigma < 1e-100 {
-            return q * (0.5 * self.total_variance(time));
-        }
         let (beta, square) = self.riccati(z);
-        let d = square.sqrt();
-        let (x, sigma2) = (d * time, self.sigma * self.sigma);
-        let e = time * mean_decay(x);
-        // r = (β − d)/σ² = q/(β + d): one of the two forms is free of cancellation.
-        let (r, one_plus_y) = if (beta + d).norm() >= (beta - d).norm() {
-            let r = q.fdiv(beta + d);
-            (r, 1.0 + 0.5 * sigma2 * r * e)
-        } else {
-            ((beta - d) / sigma2, (-x).exp() + 0.5 * sigma2 * q.fdiv(beta - d) * e)
-        };
-        let y = 0.5 * sigma2 * r * e;
-        let from_theta = r * (time * decay_deficit(x) + e * log_deficit(y, one_plus_y));
-        self.kappa * self.theta * from_theta + (0.5 * self.v0 * q * e).fdiv(one_plus_y)
+        self.variance_process().affine_exponent(z * (z - 1.0), beta, square, time)
     }
 
     /// Whether E[S^order] is finite at `time` (Andersen and Piterbarg, 2007).

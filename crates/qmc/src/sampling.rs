@@ -64,11 +64,10 @@ impl<'a> Sampler<'a> {
         indices: Range<u64>,
         (points, values): &mut (Block, Block),
     ) -> Result<Vec<Sums>> {
-        // Long paths come in smaller batches, so that their uniforms stay in the L2 cache.
+        // Very long paths come in smaller batches, so that their uniforms stay in a cache.
         let batch = match self.rows() {
-            ..=192 => BLOCK_SAMPLES,
-            193..=384 => 128,
-            385..=8192 => 64,
+            ..=4096 => BLOCK_SAMPLES,
+            4097..=16_384 => 128,
             _ => 32,
         };
         let mut sums = vec![Sums::new(); self.integrand.outputs()];

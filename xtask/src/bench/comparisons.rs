@@ -82,8 +82,20 @@ fn collocation() -> Vec<Comparison> {
     rows
 }
 
+fn exact() -> Vec<Comparison> {
+    vec![
+        row("Exact Heston step", "heston/exact", 15.0, &[("PyFENG", Python, "pyfeng-exact")]),
+        row(
+            "Case I, three calls to ±0.001",
+            "heston/exact-price",
+            500.0,
+            &[("PyFENG, scaled", Python, "pyfeng-exact-price")],
+        ),
+    ]
+}
+
 pub(super) fn all() -> Vec<Comparison> {
-    [stepped(), noncentral(), collocation()].into_iter().flatten().collect()
+    [stepped(), exact(), noncentral(), collocation()].into_iter().flatten().collect()
 }
 
 fn stepped() -> Vec<Comparison> {

@@ -20,9 +20,9 @@ The model:
   dS = (rate − div) S dt + √V S dW₁
   dV = kappa (theta − V) dt + sigma √V dW₂,   with correlation rho between W₁ and W₂
 
-Example: Andersen's case I, three calls to within 0.03
+Example: Andersen's case I, three calls to within 0.001
   scmc price heston --spot 100 --v0 0.04 --kappa 0.5 --theta 0.04 --sigma 1 --rho -0.9 \\
-      --expiry 10 --strike 60,100,140 --tol 0.03
+      --expiry 10 --strike 60,100,140 --tol 0.001
 
 {EXIT_STATUS}"
     )
@@ -56,7 +56,7 @@ pub(crate) struct Flags {
     #[arg(long, value_name = "q", default_value = "0", value_parser = real)]
     div: f64,
     /// How to compute the price
-    #[arg(long, value_enum, default_value = "qe-martingale")]
+    #[arg(long, value_enum, default_value = "exact")]
     scheme: Method,
     #[command(flatten)]
     contract: Contract,
@@ -69,12 +69,18 @@ pub(crate) struct Flags {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Method {
+    /// The true law of each step, by collocation: no step bias, and one step is enough
+    Exact,
     /// Quadratic-exponential steps (Andersen 2008, Zhao 2017), for any sigma down to 0
     Qe,
     /// The same, corrected to keep the forward exactly
     QeMartingale,
     /// QE with Andersen's original weights, which fail at small sigma; for comparison
     QeAndersen,
+    /// Exact variance draws with the trapezoid rule (Malham and Wiese 2013)
+    ChiSquared,
+    /// The collocation scheme as published (Grzelak et al. 2019); biased, for comparison
+    Grzelak,
     /// Euler steps with full truncation; needs many more steps
     Euler,
     /// No simulation: a Fourier integral, good to 1e-12 of the spot
@@ -96,6 +102,13 @@ impl Flags {
         simulation.check()?;
 
         let scheme = match self.scheme {
+            Method::Exact => {
+                Some(Scheme::ExactTo(simulation.table_accuracy(contract.scale(self.spot))))
+            }
+            Method::ChiSquared => Some(Scheme::ChiSquared),
+            Method::Grzelak => {
+                Some(Scheme::Grzelak { variance_nodes: 7, integral_nodes: 8, stretch: Some(0.995) })
+            }
             Method::Qe => Some(Scheme::Qe),
             Method::QeMartingale => Some(Scheme::QeMartingale),
             Method::QeAndersen => Some(Scheme::QeAndersen),
@@ -103,13 +116,20 @@ impl Flags {
             Method::Fourier => None,
         };
         let (prices, paths, steps, converged): (Vec<_>, _, _, _) = if let Some(scheme) = scheme {
-            let default =
-                (contract.expiry * (8.0 * self.kappa).max(32.0)).ceil().clamp(32.0, 8192.0);
+            let (default, bias) = match scheme {
+                Scheme::ExactTo(accuracy) => (1.0, Some(accuracy)),
+                Scheme::Grzelak { .. } => (2.0, None),
+                _ => (
+                    (contract.expiry * (8.0 * self.kappa).max(32.0)).ceil().clamp(32.0, 8192.0),
+                    None,
+                ),
+            };
             let steps = simulation.steps.unwrap_or(default as u64) as usize;
             let paths =
                 model.paths(scheme, TimeGrid::new(&[contract.expiry])?.with_steps(steps)?)?;
             let integrand = European::new(contract.payoff(), &contract.strike)?.conditional(&paths);
-            let estimates = simulation.run(&integrand, contract.scale(self.spot))?;
+            let estimates =
+                simulation.run(&integrand, contract.scale(self.spot), bias.unwrap_or(0.0))?;
             let prices = estimates.iter().map(|estimate| (estimate.value, estimate.error));
             (prices.collect(), estimates[0].samples, steps, estimates[0].converged())
         } else {

@@ -88,7 +88,7 @@ impl Report {
         writeln!(out, "\n{scheme}, {steps} steps, {paths} paths, {seconds:.3} s")?;
         writeln!(
             out,
-            "The error is the sampling error at confidence {confidence}. It leaves out the step bias."
+            "The error is the sampling error at confidence {confidence}. It leaves out any step bias."
         )
     }
 }

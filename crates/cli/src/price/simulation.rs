@@ -32,8 +32,8 @@ pub(crate) struct Simulation {
     /// How often price ± error should hold the true value
     #[arg(long, value_name = "P", default_value = "0.99", value_parser = real)]
     pub(crate) confidence: f64,
-    /// Time steps over the whole expiry; more steps, less bias [default: 32 a year, or 8 for each
-    /// 1/κ if that is more, from 32 to 8192]
+    /// Time steps over the whole expiry; more steps, less bias [default: 1 for the exact scheme;
+    /// otherwise 32 a year, or 8 for each 1/κ if that is more, from 32 to 8192]
     #[arg(long, value_name = "N", value_parser = whole(1..=TimeGrid::MAX_STEPS as u64))]
     pub(crate) steps: Option<u64>,
     /// Where the paths' uniforms come from
@@ -67,19 +67,29 @@ impl Simulation {
         self.tol.or(self.rel_tol.map(|tol| tol * price)).is_none_or(|allowed| error <= allowed)
     }
 
-    /// Integrates, with a default tolerance that suits prices of size `scale`.
+    /// The accuracy to build tables to, as a fraction of `scale`: a tenth of the tolerance.
+    pub(crate) fn table_accuracy(&self, scale: f64) -> f64 {
+        let allowed = self.tol.map(|tol| 0.1 * tol / scale).or(self.rel_tol.map(|tol| 1e-3 * tol));
+        allowed.unwrap_or(if self.paths.is_some() { 1e-6 } else { 1e-5 }).clamp(1e-9, 1e-5)
+    }
+
+    /// Integrates prices of size `scale`. Their errors include the `accuracy` of any tables.
     pub(crate) fn run(
         &self,
         integrand: &dyn Integrand,
         scale: f64,
+        accuracy: f64,
     ) -> Result<Vec<Estimate>, Failure> {
         let dimension = integrand.dimension();
         let budget =
             self.max_paths.unwrap_or(BUDGET / (dimension + integrand.outputs()).max(32) as u64);
+        let tol = self.tol.unwrap_or(1e-4 * scale);
         let integrator = match (self.paths, self.rel_tol) {
             (Some(paths), _) => Integrator::samples(paths),
-            (_, Some(tol)) => Integrator::relative(tol).max_samples(budget),
-            _ => Integrator::absolute(self.tol.unwrap_or(1e-4 * scale)).max_samples(budget),
+            (_, Some(tol)) => {
+                Integrator::relative((tol - 100.0 * accuracy).max(0.5 * tol)).max_samples(budget)
+            }
+            _ => Integrator::absolute((tol - accuracy * scale).max(0.5 * tol)).max_samples(budget),
         };
         let points: Box<dyn PointSet> = match self.points {
             Points::Iid => Box::new(Iid::new(self.seed)),
@@ -104,6 +114,17 @@ impl Simulation {
             let hopeless = self.max_paths.is_none() && left <= 32.0 && progress.excess > left;
             if hopeless { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
-        Ok(pool.install(|| integrator.run_with_progress(integrand, points, watch))?)
+        let mut estimates =
+            pool.install(|| integrator.run_with_progress(integrand, points, watch))?;
+        for estimate in &mut estimates {
+            // A small price moves in proportion to itself.
+            let size = if self.paths.is_none() && self.rel_tol.is_none() {
+                scale
+            } else {
+                scale.min(100.0 * estimate.value.abs())
+            };
+            estimate.error += accuracy * size;
+        }
+        Ok(estimates)
     }
 }

@@ -82,7 +82,7 @@ fn bad_input_is_one_line_and_status_2() {
 
 #[test]
 fn a_tolerance_out_of_reach_prints_the_best_estimate_with_status_3() {
-    let report = json(&with(CASE_ONE, "--tol 1e-9 --max-paths 1e5"), 3);
+    let report = json(&with(CASE_ONE, "--tol 1e-7 --max-paths 1e5"), 3);
     assert_eq!(report["converged"], false);
     assert_close!(field(&report, "price")[1], CALLS[1], 0.1);
     json(&with(CASE_ONE, "--scheme fourier --tol 1e-20"), 3);

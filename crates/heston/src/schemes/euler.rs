@@ -1,9 +1,10 @@
 //! The full-truncation Euler step of Lord, Koekkoek and van Dijk (2010).
 
+use scmc_core::Result;
 use scmc_simd::{dispatch, vector::Isa};
 
+use super::step::{State, Step};
 use crate::Heston;
-use crate::step::{State, Step};
 
 #[derive(Debug)]
 pub(crate) struct EulerStep {
@@ -12,7 +13,8 @@ pub(crate) struct EulerStep {
 }
 
 impl Step for EulerStep {
-    fn advance(&self, uniforms: &[f64], state: &mut State) {
+    fn advance(&self, uniforms: &[&[f64]], state: &mut State) -> Result<()> {
+        let uniforms = uniforms[0];
         let Heston { kappa, theta, sigma, rho, .. } = self.model;
         let State { variance, integral, drift, .. } = state;
         dispatch!(isa => for at in isa.groups(uniforms.len()) {
@@ -26,5 +28,6 @@ impl Step for EulerStep {
             let explained = area.mul_add(-0.5 * rho * rho, isa.load(&drift.0[at..]));
             noise.mul_add(rho, explained).store(&mut drift.0[at..]);
         });
+        Ok(())
     }
 }

@@ -1,18 +1,60 @@
 //! The choice of scheme.
 
+mod chi_squared;
+mod euler;
+mod exact;
+mod grzelak;
+mod qe;
+pub(crate) mod step;
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
-use scmc_core::{Error, Result, TimeGrid};
+use scmc_core::{Error, Result, TimeGrid, check};
 
+use self::chi_squared::ChiSquaredStep;
+use self::euler::EulerStep;
+use self::exact::ExactStep;
+use self::grzelak::GrzelakStep;
+use self::qe::QeStep;
+use self::step::Step;
 use crate::Heston;
-use crate::euler::EulerStep;
-use crate::qe::QeStep;
-use crate::step::Step;
+use crate::cir::inversion::Inversion;
 
-/// How the variance and the spot advance. Each scheme has a bias that falls with the step.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+/// How the variance and the spot advance.
+///
+/// The exact scheme needs one step for each date. The others have a bias that falls with the step.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Scheme {
+    /// [`ExactTo`](Self::ExactTo) an accuracy of 1e-6.
+    #[default]
+    Exact,
+    /// Draws from the true law of each step, for any parameters and any step, from four uniforms.
+    ///
+    /// A Poisson count and a gamma draw give the end variance. Given both, the integrated variance
+    /// has no Bessel function in its transform (Choi and Kwok, 2023), and its quantile is smooth
+    /// enough to tabulate. The tables are built on first use, and checked off their nodes, so that
+    /// they move a price by less than this fraction of the spot, from 1e-9 to 1e-3. Draws outside
+    /// them are inverted singly. Equal steps share their tables; each other length takes a
+    /// few tenths of a second.
+    ExactTo(f64),
+    /// The scheme of Malham and Wiese (2013): an exact end variance, drawn as in the exact scheme,
+    /// the trapezoid rule for its integral, and a martingale correction. For ρ > 0 the correction
+    /// exists only if the steps are short enough.
+    ChiSquared,
+    /// The collocation scheme of Grzelak et al. (2019), as published, for up to 64 steps and σ
+    /// from 0.001. Its polynomials leave a bias of the order of 0.1% in implied volatility where
+    /// the Feller condition fails. For comparison only.
+    Grzelak {
+        /// Gauss nodes from the moments of the variance at each end of a step. The paper has 7.
+        variance_nodes: usize,
+        /// Nodes of the normal variable for the integrated variance. The paper has 3 to 8.
+        integral_nodes: usize,
+        /// The probability that the last normal node is stretched to. The paper has 0.995.
+        stretch: Option<f64>,
+    },
     /// The quadratic-exponential scheme of Andersen (2008), with the weights and variables of
     /// Zhao (2017). It holds for every σ down to 0.
     Qe,
@@ -29,33 +71,115 @@ pub enum Scheme {
     Euler,
 }
 
+/// A step for each step of a grid.
+pub(crate) type Steps = Vec<Arc<dyn Step>>;
+
 impl Scheme {
-    /// The step that leads to each date of the grid.
-    pub(crate) fn steps(self, model: &Heston, grid: &TimeGrid) -> Result<Vec<Arc<dyn Step>>> {
-        let trapezoid = matches!(self, Self::QeAndersen | Self::QeAndersenMartingale);
-        let martingale = matches!(self, Self::QeMartingale | Self::QeAndersenMartingale);
-        if self == Self::QeAndersen && model.sigma < 1e-12 {
-            let expected = "at least 1e-12 for Andersen's weights, which divide by it";
-            return Err(Error::invalid("sigma", model.sigma, expected));
+    /// The uniforms that a step spends.
+    pub(crate) fn uniforms(self) -> usize {
+        match self {
+            Self::Exact | Self::ExactTo(_) => 4,
+            Self::ChiSquared | Self::Grzelak { .. } => 2,
+            _ => 1,
         }
-        let qe = |length| QeStep::new(model, length, trapezoid, martingale);
-        if martingale {
-            // Only a first step knows the variance that it starts from.
-            let exists = |grid: &TimeGrid| {
-                grid.intervals().enumerate().all(|(date, (steps, length))| {
-                    qe(length).has_correction((date == 0 && steps == 1).then_some(model.v0))
-                })
-            };
-            require_correction(grid, exists)?;
-        }
-        let step = |(_, length)| -> Arc<dyn Step> {
-            match self {
-                Self::Euler => Arc::new(EulerStep { model: *model, length }),
-                _ => Arc::new(qe(length)),
-            }
-        };
-        Ok(grid.intervals().map(step).collect())
     }
+
+    pub(crate) fn steps(self, model: &Heston, grid: &TimeGrid) -> Result<Steps> {
+        let inversion =
+            |tolerance| Inversion::new(&model.variance_process(), tolerance).map(Arc::new);
+        match self {
+            Self::Exact => Self::ExactTo(1e-6).steps(model, grid),
+            Self::ExactTo(accuracy) => {
+                let tolerance =
+                    draw_tolerance(model, grid, check::within("accuracy", accuracy, 1e-9..=1e-3)?);
+                let inversion = inversion(tolerance)?;
+                shared(grid, |length| {
+                    ExactStep::new(
+                        model,
+                        length,
+                        if grid.steps() == 1 { model.v0 } else { 0.0 },
+                        inversion.clone(),
+                        tolerance,
+                    )
+                })
+            }
+            Self::ChiSquared => {
+                let inversion = inversion(draw_tolerance(model, grid, 1e-6))?;
+                let step = |length| ChiSquaredStep::new(model, length, inversion.clone());
+                require_correction(grid, |grid| {
+                    grid.intervals().all(|(_, length)| step(length).has_correction())
+                })?;
+                shared(grid, |length| Ok(step(length)))
+            }
+            Self::Grzelak { variance_nodes, integral_nodes, stretch } => {
+                check::count("steps", grid.steps(), 1..=64)?;
+                check::count("variance_nodes", variance_nodes, 2..=16)?;
+                check::count("integral_nodes", integral_nodes, 2..=32)?;
+                let (mut steps, mut time) = (Steps::new(), 0.0);
+                for length in lengths(grid) {
+                    steps.push(Arc::new(GrzelakStep::new(
+                        model,
+                        time,
+                        length,
+                        (variance_nodes, integral_nodes, stretch),
+                    )?));
+                    time += length;
+                }
+                Ok(steps)
+            }
+            Self::Euler => shared(grid, |length| Ok(EulerStep { model: *model, length })),
+            Self::Qe => qe_steps(model, grid, false, false),
+            Self::QeMartingale => qe_steps(model, grid, false, true),
+            Self::QeAndersen => qe_steps(model, grid, true, false),
+            Self::QeAndersenMartingale => qe_steps(model, grid, true, true),
+        }
+    }
+}
+
+fn lengths(grid: &TimeGrid) -> impl Iterator<Item = f64> {
+    grid.intervals().flat_map(|(count, length)| std::iter::repeat_n(length, count))
+}
+
+/// Builds one step for each length. Lengths that differ only by the rounding of dates share one.
+fn shared<S: Step + 'static>(grid: &TimeGrid, build: impl Fn(f64) -> Result<S>) -> Result<Steps> {
+    let mut built = HashMap::new();
+    let step = |length: f64| -> Result<Arc<dyn Step>> {
+        Ok(match built.entry((length.to_bits() + (1 << 17)) >> 18) {
+            Entry::Occupied(entry) => Arc::clone(entry.get()),
+            Entry::Vacant(entry) => {
+                Arc::clone(entry.insert(Arc::new(build(length)?) as Arc<dyn Step>))
+            }
+        })
+    };
+    lengths(grid).map(step).collect()
+}
+
+/// The error that each draw may have, in standard deviations, for prices to keep this accuracy.
+///
+/// If every draw erred the same way, the log-spot would move by √steps times its own deviation,
+/// and the level of the variance would move the price as σ times the time that it persists. A table's
+/// errors oscillate, so prices move by a hundredth of that bound or less; a tenth is allowed for.
+fn draw_tolerance(model: &Heston, grid: &TimeGrid, accuracy: f64) -> f64 {
+    let deviation = model.variance_process().mean_integral(grid.expiry()).sqrt();
+    let persistence = grid.expiry().min(model.kappa.recip());
+    let leverage = (deviation + 0.2 * model.sigma * persistence).clamp(0.5, 10.0);
+    (10.0 * accuracy / (leverage * (grid.steps() as f64).sqrt())).clamp(2e-9, 1e-4)
+}
+
+fn qe_steps(model: &Heston, grid: &TimeGrid, trapezoid: bool, martingale: bool) -> Result<Steps> {
+    if trapezoid && !martingale && model.sigma < 1e-12 {
+        let expected = "at least 1e-12 for Andersen's weights, which divide by it";
+        return Err(Error::invalid("sigma", model.sigma, expected));
+    }
+    let step = |length| QeStep::new(model, length, trapezoid, martingale);
+    // Only a first step knows the variance that it starts from.
+    let exists = |grid: &TimeGrid| {
+        grid.intervals().enumerate().all(|(date, (steps, length))| {
+            step(length).has_correction((date == 0 && steps == 1).then_some(model.v0))
+        })
+    };
+    require_correction(grid, |grid| !martingale || exists(grid))?;
+    shared(grid, |length| Ok(step(length)))
 }
 
 /// Refuses a grid on which a martingale correction does not exist, and finds one on which it does.

@@ -3,11 +3,12 @@
 //! The next variance is m + σ·shock, where m is its conditional mean. Everything else is written
 //! in terms of the shock, which stays finite as σ → 0, so nothing is divided by a small σ.
 
+use scmc_core::Result;
 use scmc_simd::{dispatch, vector::Isa};
 
+use super::step::{State, Step};
 use crate::Heston;
 use crate::complex::{decay_deficit, mean_decay};
-use crate::step::{State, Step};
 
 /// The quadratic branch is taken up to this ratio of variance to squared mean.
 const SWITCH: f64 = 1.5;
@@ -88,7 +89,7 @@ impl QeStep {
 
     #[inline(always)]
     fn kernel<S: Isa>(&self, isa: S, uniforms: &[f64], state: &mut State) {
-        let State { variance, integral, drift, scratch } = state;
+        let State { variance, integral, drift, scratch: [scratch, ..], .. } = state;
         let Self { sigma, loading, .. } = *self;
         // A pass of its own keeps each loop's work inside the processor's reordering window.
         for at in isa.groups(uniforms.len()) {
@@ -138,7 +139,9 @@ impl QeStep {
 }
 
 impl Step for QeStep {
-    fn advance(&self, uniforms: &[f64], state: &mut State) {
+    fn advance(&self, uniforms: &[&[f64]], state: &mut State) -> Result<()> {
+        let uniforms = uniforms[0];
         dispatch!(isa => self.kernel(isa, uniforms, state));
+        Ok(())
     }
 }

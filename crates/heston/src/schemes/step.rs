@@ -1,5 +1,11 @@
 //! What every scheme's variance step has in common.
 
+use std::cell::Cell;
+use std::ops::Range;
+
+use scmc_core::{Block, Result, check};
+use scmc_simd::dispatch;
+
 /// The most paths that advance together. Their state then stays in the L1 cache.
 pub(crate) const BATCH: usize = 256;
 
@@ -7,6 +13,16 @@ pub(crate) const BATCH: usize = 256;
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub(crate) struct Row(pub(crate) [f64; BATCH]);
+
+/// The outcome of an exact step of the variance.
+pub(crate) struct Draws {
+    /// The Poisson count, and the same less its mean.
+    pub(crate) count: Row,
+    pub(crate) count_excess: Row,
+    /// The new variance, and the same less its mean.
+    pub(crate) value: Row,
+    pub(crate) excess: Row,
+}
 
 /// A batch of variance paths.
 pub(crate) struct State {
@@ -17,18 +33,51 @@ pub(crate) struct State {
     /// Brownian motion: the log-return that the variance path explains.
     pub(crate) drift: Row,
     /// Working space for a step.
-    pub(crate) scratch: Row,
+    pub(crate) draws: Draws,
+    pub(crate) scratch: [Row; 8],
+}
+
+thread_local! {
+    static SPARE: Cell<Option<Box<State>>> = const { Cell::new(None) };
 }
 
 impl State {
-    pub(crate) fn new(v0: f64) -> Self {
+    /// Runs `work` on paths that start at `v0`. The thread's last state is used again, because
+    /// clearing the scratch rows for every batch would cost a twentieth of an exact step.
+    pub(crate) fn with<T>(v0: f64, work: impl FnOnce(&mut Self) -> T) -> T {
         let zero = Row([0.0; BATCH]);
-        Self { variance: Row([v0; BATCH]), integral: zero, drift: zero, scratch: zero }
+        let mut state = SPARE.take().unwrap_or_else(|| {
+            let draws = Draws { count: zero, count_excess: zero, value: zero, excess: zero };
+            Box::new(Self {
+                variance: zero,
+                integral: zero,
+                drift: zero,
+                draws,
+                scratch: [zero; 8],
+            })
+        });
+        state.variance.0.fill(v0);
+        state.integral.0.fill(0.0);
+        state.drift.0.fill(0.0);
+        let result = work(&mut state);
+        SPARE.set(Some(state));
+        result
     }
 }
 
 /// A step of fixed length.
 pub(crate) trait Step: std::fmt::Debug + Send + Sync {
-    /// Advances the first `uniforms.len()` paths.
-    fn advance(&self, uniforms: &[f64], state: &mut State);
+    /// Advances as many paths as each row of uniforms is long.
+    fn advance(&self, uniforms: &[&[f64]], state: &mut State) -> Result<()>;
+}
+
+/// Checks the uniforms, and cuts their samples into batches.
+pub(crate) fn batches(
+    uniforms: &Block,
+    dimension: usize,
+) -> Result<impl Iterator<Item = Range<usize>>> {
+    check::count("dimension", uniforms.rows(), dimension..=dimension)?;
+    dispatch!(_isa => check::uniforms(uniforms.values()))?;
+    let samples = uniforms.samples();
+    Ok((0..samples).step_by(BATCH).map(move |start| start..samples.min(start + BATCH)))
 }

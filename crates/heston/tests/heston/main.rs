@@ -1,6 +1,9 @@
 //! The model against reference tables and identities.
 
+mod cir;
+mod exact;
 mod fourier;
+mod integrated;
 mod stepped;
 
 use proptest::prelude::*;

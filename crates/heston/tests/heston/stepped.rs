@@ -6,12 +6,13 @@ use scmc_testkit::{any_double, assert_close, assert_relative, seeded, table};
 
 use crate::{CASE_ONE, model, model_of, try_model};
 
-const SCHEMES: [Scheme; 5] = [
+const SCHEMES: [Scheme; 6] = [
     Scheme::Qe,
     Scheme::QeMartingale,
     Scheme::QeAndersen,
     Scheme::QeAndersenMartingale,
     Scheme::Euler,
+    Scheme::ChiSquared,
 ];
 
 fn paths(
@@ -128,6 +129,7 @@ fn the_correction_keeps_the_forward_that_coarse_steps_lose() {
             |scheme| integrate(&call(0.0).plain(&paths(&model, scheme, 3.0, 2, 4).unwrap()), 0.01);
         let truth = 100.0 * (-0.03f64).exp();
         assert!(mean(Scheme::QeMartingale).covers(truth), "{parameters:?}");
+        assert!(mean(Scheme::ChiSquared).covers(truth), "{parameters:?}");
         assert!(!mean(Scheme::Qe).covers(truth), "{parameters:?}");
     }
 }
@@ -141,6 +143,12 @@ fn a_missing_correction_asks_for_more_steps() {
         "{message}"
     );
     assert!(paths(&model, Scheme::QeMartingale, 10.0, 1, 16).is_ok());
+    assert!(
+        paths(&model, Scheme::ChiSquared, 10.0, 1, 2)
+            .unwrap_err()
+            .to_string()
+            .contains("take more steps")
+    );
 }
 
 #[test]

@@ -1,0 +1,131 @@
+//! The Cox–Ingersoll–Ross process.
+
+pub(crate) mod inversion;
+mod paths;
+mod transition;
+
+use num_complex::Complex64;
+pub use paths::CirPaths;
+use scmc_core::{Result, TimeGrid, check};
+pub use transition::CirTransition;
+pub(crate) use transition::moment_from_cumulants;
+
+use crate::Heston;
+use crate::complex::{decay_deficit, log_deficit, mean_decay};
+
+/// The square-root process of Cox, Ingersoll and Ross (1985): dV = κ(θ − V) dt + σ √V dW.
+///
+/// It is a model of a short rate, and the variance of the [`Heston`] model. The Feller condition
+/// need not hold. Times must lie in [`TimeGrid::EXPIRY`].
+///
+/// ```
+/// let rate = scmc_heston::Cir::new(0.03, 0.1, 0.05, 1e-10)?; // v0, κ, θ, σ
+/// assert!((rate.bond_price(10.0)? - 0.688268752814).abs() < 1e-12);
+/// # Ok::<(), scmc_heston::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Cir {
+    pub(crate) v0: f64,
+    pub(crate) kappa: f64,
+    pub(crate) theta: f64,
+    pub(crate) sigma: f64,
+}
+
+/// A step from v is `scale` × Gamma(`shape` + N), where N is Poisson with mean `intensity` × v.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct StepLaw {
+    pub(crate) scale: f64,
+    pub(crate) shape: f64,
+    pub(crate) intensity: f64,
+}
+
+impl Cir {
+    /// The process that starts at `v0`. The ranges are those of [`HestonBuilder`](crate::HestonBuilder),
+    /// and each parameter may be 0.
+    pub fn new(v0: f64, kappa: f64, theta: f64, sigma: f64) -> Result<Self> {
+        let model =
+            Heston::builder().spot(1.0).rho(0.0).v0(v0).kappa(kappa).theta(theta).sigma(sigma);
+        Ok(model.build()?.variance_process())
+    }
+
+    /// The mean of the value at `time`.
+    pub fn mean(&self, time: f64) -> Result<f64> {
+        check_time(time).map(|time| self.mean_from(self.v0, time))
+    }
+
+    /// The variance of the value at `time`.
+    pub fn variance(&self, time: f64) -> Result<f64> {
+        let x = self.kappa * check_time(time)?;
+        Ok(self.sigma
+            * self.sigma
+            * time
+            * mean_decay(x)
+            * (self.v0 * (-x).exp() - 0.5 * self.theta * (-x).exp_m1()))
+    }
+
+    /// The price of 1 paid at `maturity`, if the process is the short rate: E[exp(−∫V dt)].
+    pub fn bond_price(&self, maturity: f64) -> Result<f64> {
+        let square = self.kappa * self.kappa + 2.0 * self.sigma * self.sigma;
+        Ok(self
+            .affine_exponent((-2.0).into(), self.kappa.into(), square.into(), check_time(maturity)?)
+            .re
+            .exp())
+    }
+
+    pub(crate) fn mean_from(&self, v: f64, time: f64) -> f64 {
+        v * (-self.kappa * time).exp() - self.theta * (-self.kappa * time).exp_m1()
+    }
+
+    /// The expected integral of the process from 0 to `time`.
+    pub(crate) fn mean_integral(&self, time: f64) -> f64 {
+        let x = self.kappa * time;
+        time * (self.v0 * mean_decay(x) + self.theta * decay_deficit(x))
+    }
+
+    /// σ, raised to where it still changes no digit, so that one may divide by its square.
+    pub(crate) fn positive_sigma(&self) -> f64 {
+        self.sigma.max(1e-40)
+    }
+
+    pub(crate) fn step_law(&self, length: f64) -> StepLaw {
+        let (x, sigma2) = (self.kappa * length, self.positive_sigma().powi(2));
+        let scale = 0.5 * sigma2 * length * mean_decay(x);
+        StepLaw {
+            scale,
+            shape: 2.0 * self.kappa * self.theta / sigma2,
+            intensity: (-x).exp() / scale,
+        }
+    }
+
+    /// A + B·v₀ at `time`, where B' = q/2 − βB + σ²B²/2 and A' = κθB start from 0. `square` is
+    /// β² − σ²q, which the caller can form without cancellation.
+    pub(crate) fn affine_exponent(
+        &self,
+        q: Complex64,
+        beta: Complex64,
+        square: Complex64,
+        time: f64,
+    ) -> Complex64 {
+        // Below these, the variance of the process changes no digit, and squares would underflow.
+        if q.l1_norm() < 1e-100 || self.sigma < 1e-100 {
+            return q * (0.5 * self.mean_integral(time));
+        }
+        let d = square.sqrt();
+        let (x, sigma2) = (d * time, self.sigma * self.sigma);
+        let e = time * mean_decay(x);
+        // r = (β − d)/σ² = q/(β + d): one of the two forms is free of cancellation.
+        let (r, one_plus_y) = if (beta + d).norm() >= (beta - d).norm() {
+            let r = q.fdiv(beta + d);
+            (r, 1.0 + 0.5 * sigma2 * r * e)
+        } else {
+            ((beta - d) / sigma2, (-x).exp() + 0.5 * sigma2 * q.fdiv(beta - d) * e)
+        };
+        let y = 0.5 * sigma2 * r * e;
+        let from_theta = r * (time * decay_deficit(x) + e * log_deficit(y, one_plus_y));
+        self.kappa * self.theta * from_theta + (0.5 * self.v0 * q * e).fdiv(one_plus_y)
+    }
+}
+
+pub(crate) fn check_time(time: f64) -> Result<f64> {
+    check::within("time", time, TimeGrid::EXPIRY)
+}
