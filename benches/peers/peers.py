@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 import pyfeng
+import qmcpy
 import QuantLib as ql
 from scipy.stats import ncx2, qmc
 from scipy.stats.sampling import NumericalInversePolynomial
@@ -118,12 +119,24 @@ def pyfeng_exact_price() -> float:
     )
 
 
+def qmcpy_keister() -> float:
+    """Keister's integral in six dimensions to 1e-3, by the run, over eight seeds."""
+
+    def integrate() -> None:
+        for seed in range(8):
+            integrand = qmcpy.Keister(qmcpy.DigitalNetB2(6, seed=seed))
+            qmcpy.CubQMCNetG(integrand, abs_tol=1e-3).integrate()
+
+    return best_time(8, integrate, runs=2)
+
+
 WORKLOADS: dict[str, Callable[..., float]] = {
     "quantlib-qe": lambda: quantlib_step(
         ql.HestonProcess.QuadraticExponential, 10_000, 80
     ),
     "pyfeng-exact": pyfeng_exact_step,
     "pyfeng-exact-price": pyfeng_exact_price,
+    "qmcpy-keister": qmcpy_keister,
     "numpy-ncx2": numpy_ncx2,
     "scipy-cdf": scipy_cdf,
     "scipy-quantile": scipy_quantile,

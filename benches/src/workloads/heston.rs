@@ -1,12 +1,12 @@
 //! Heston schemes on Andersen's case I.
 
 use scmc_heston::{Block, ConditionallyLognormal, Heston, Scheme, TimeGrid};
-use scmc_pricing::{European, Iid, Integrand, Integrator, Payoff, PointSet, Sobol};
+use scmc_pricing::{Contract, European, Iid, Integrand, Integrator, Payoff, PointSet, Sobol};
 use scmc_simd::Level;
 
 use crate::{Job, Workload, workload};
 
-fn case_one() -> Heston {
+pub(super) fn case_one() -> Heston {
     Heston::builder()
         .spot(100.0)
         .v0(0.04)

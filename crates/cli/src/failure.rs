@@ -48,8 +48,10 @@ impl From<Error> for Failure {
     /// Library parameters have the names of their flags, which this puts in their place.
     fn from(error: Error) -> Self {
         let message = error.to_string();
-        let Error::InvalidParameter { name, .. } = error else {
-            return Self::Computation(message);
+        let name = match error {
+            Error::InvalidParameter { name, .. } => name,
+            Error::Incompatible { .. } => return Self::BadInput(message),
+            _ => return Self::Computation(message),
         };
         let flag = match name {
             "x" | "p" => format!("the argument {name}"),

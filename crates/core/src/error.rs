@@ -25,6 +25,13 @@ pub enum Error {
         /// The parameter's name.
         name: &'static str,
     },
+    /// Two settings, each valid alone, do not go together.
+    #[error("{detail}")]
+    #[non_exhaustive]
+    Incompatible {
+        /// Which two, and why.
+        detail: String,
+    },
     /// A function supplied by the caller returned a value that cannot be used, such as NaN.
     #[error("{source_name} returned {} at {place}", Number(*value))]
     #[non_exhaustive]
@@ -74,6 +81,11 @@ impl Error {
     /// An [`Error::MissingParameter`].
     pub fn missing(name: &'static str) -> Self {
         Self::MissingParameter { name }
+    }
+
+    /// An [`Error::Incompatible`].
+    pub fn incompatible(detail: impl Into<String>) -> Self {
+        Self::Incompatible { detail: detail.into() }
     }
 
     /// An [`Error::BadValue`].

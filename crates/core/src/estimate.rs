@@ -14,6 +14,18 @@ pub enum StopReason {
     Cancelled,
 }
 
+/// A sign in the data that an error bar's assumptions fail.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Warning {
+    /// Every sample had the same value. The bar allows for an event too rare to have been seen.
+    NoVariation,
+    /// The sample's kurtosis is over the bound that the stopping rule assumed.
+    KurtosisExceeded,
+    /// The integrand's coefficients do not decay as the stopping rule assumed.
+    IrregularDecay,
+}
+
 /// A value with its sampling error.
 ///
 /// The interval `value ± error` holds the true mean with probability `confidence`, under the
@@ -31,12 +43,14 @@ pub struct Estimate {
     pub samples: u64,
     /// Why the run stopped.
     pub stop: StopReason,
+    /// Whether the data cast doubt on the error bar.
+    pub warning: Option<Warning>,
 }
 
 impl Estimate {
     /// An estimate from its parts.
     pub fn new(value: f64, error: f64, confidence: f64, samples: u64, stop: StopReason) -> Self {
-        Self { value, error, confidence, samples, stop }
+        Self { value, error, confidence, samples, stop, warning: None }
     }
 
     /// Whether the run did what was asked: met its tolerance, or drew all its samples.

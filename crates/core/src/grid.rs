@@ -71,6 +71,14 @@ impl TimeGrid {
         self.steps.iter().sum()
     }
 
+    /// The time at which each step ends.
+    pub fn step_times(&self) -> Vec<f64> {
+        let ends = |(&date, (steps, length)): (&f64, (usize, f64))| {
+            (0..steps).rev().map(move |left| date - left as f64 * length)
+        };
+        self.dates.iter().zip(self.intervals()).flat_map(ends).collect()
+    }
+
     /// For each date, the number of steps from the one before, and their length.
     pub fn intervals(&self) -> impl Iterator<Item = (usize, f64)> {
         self.steps.iter().zip(self.lengths()).map(|(&steps, length)| (steps, length / steps as f64))

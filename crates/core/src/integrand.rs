@@ -2,6 +2,20 @@
 
 use crate::{Block, Result};
 
+/// How the points of a [`PointSet`] are related.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Structure {
+    /// Independent points. Only these may get an error bar from their sample variance.
+    Independent,
+    /// A digital sequence in base 2, in natural order.
+    DigitalNet,
+    /// An extensible lattice in base 2, in radical-inverse order.
+    Lattice,
+    /// Anything else. Its error bar comes from independent replicates.
+    Other,
+}
+
 /// A randomised sequence of points in the open unit cube.
 ///
 /// Points are addressed by index, so blocks can be made in any order, on any thread or machine.
@@ -18,10 +32,9 @@ pub trait PointSet: Sync {
         u64::MAX
     }
 
-    /// Whether the points of one replicate are independent of each other. Only then may an
-    /// error bar come from their sample variance.
-    fn is_independent(&self) -> bool {
-        false
+    /// How the points of one replicate are related, which decides the error bars that hold.
+    fn structure(&self) -> Structure {
+        Structure::Other
     }
 }
 
@@ -33,6 +46,12 @@ pub trait Integrand: Sync {
     /// The number of outputs.
     fn outputs(&self) -> usize {
         1
+    }
+
+    /// How far an output could move on an event that a sample has missed. A sample that shows
+    /// no variation gets an error bar of this times the chance that such an event could have.
+    fn scale(&self, _output: usize) -> f64 {
+        1.0
     }
 
     /// Writes every output at every point. `points` has a row for each coordinate and `values`

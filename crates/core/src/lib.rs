@@ -15,10 +15,10 @@ mod sums;
 
 pub use block::Block;
 pub use error::{Error, Result};
-pub use estimate::{Estimate, StopReason};
+pub use estimate::{Estimate, StopReason, Warning};
 pub use grid::TimeGrid;
-pub use integrand::{Integrand, PointSet};
+pub use integrand::{Integrand, PointSet, Structure};
 pub use law::{Cdf, Moments, Quantile};
-pub use path::{ConditionallyLognormal, PathLayout, PathModel};
+pub use path::{ConditionallyLognormal, Driver, PathLayout, PathModel};
 pub use root::find_root;
-pub use sums::Sums;
+pub use sums::{Sums, SumsParts};

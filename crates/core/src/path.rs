@@ -2,6 +2,22 @@
 
 use crate::{Block, Result, TimeGrid, check};
 
+/// Uniforms that follow one another in time, and act like the increments of a Brownian motion.
+///
+/// Knowing them lets a pricer reorder them for quasi-random points, shift their mean, and drive
+/// two step sizes with the same noise.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Driver {
+    /// The row of each increment's uniform, in the order of time.
+    pub rows: Vec<usize>,
+    /// The time at which each increment ends.
+    pub times: Vec<f64>,
+    /// Whether the spot follows the sum of the increments closely enough to gain from building
+    /// that sum first.
+    pub additive: bool,
+}
+
 /// What is known of a model's paths before any is drawn.
 #[derive(Clone, Debug, PartialEq)]
 pub struct PathLayout {
@@ -9,6 +25,8 @@ pub struct PathLayout {
     dimension: usize,
     forwards: Vec<f64>,
     discounts: Vec<f64>,
+    drivers: Vec<Driver>,
+    heavy_tail: bool,
 }
 
 impl PathLayout {
@@ -28,7 +46,53 @@ impl PathLayout {
             discounts: discounts.collect::<Result<_>>()?,
             dimension,
             grid,
+            drivers: Vec::new(),
+            heavy_tail: true,
         })
+    }
+
+    /// Declares a [`Driver`] on rows `first`, `first + stride`, …, one for each of the increasing
+    /// `times`. Declare the spot's own noise first. No row may belong to two drivers.
+    pub fn with_driver(
+        mut self,
+        first: usize,
+        stride: usize,
+        times: &[f64],
+        additive: bool,
+    ) -> Result<Self> {
+        check::count("number of times", times.len(), 1..=self.dimension)?;
+        let last = check::count("stride", stride, 1..=usize::MAX)?
+            .saturating_mul(times.len() - 1)
+            .saturating_add(first);
+        check::count("last row", last, 0..=self.dimension - 1)?;
+        for (before, &time) in [0.0].iter().chain(times).zip(times) {
+            check::within("time", time, before.next_up()..=f64::MAX)?;
+        }
+        let rows: Vec<_> = (first..=last).step_by(stride).collect();
+        let mut taken = self.drivers.iter().flat_map(|driver| &driver.rows);
+        if let Some(&row) = taken.find(|row| rows.binary_search(row).is_ok()) {
+            return Err(crate::Error::invalid("row", row as f64, "in one driver only"));
+        }
+        self.drivers.push(Driver { rows, times: times.to_vec(), additive });
+        Ok(self)
+    }
+
+    /// Says whether the spot's upper tail may be too heavy for a call's error bar to be trusted:
+    /// roughly, whether its fourth moment is infinite or huge. Pricers then value puts and use
+    /// parity where they can. The default is the safe answer, that it may.
+    #[must_use]
+    pub fn with_heavy_tail(self, heavy_tail: bool) -> Self {
+        Self { heavy_tail, ..self }
+    }
+
+    /// The declared drivers.
+    pub fn drivers(&self) -> &[Driver] {
+        &self.drivers
+    }
+
+    /// See [`with_heavy_tail`](Self::with_heavy_tail).
+    pub fn has_heavy_tail(&self) -> bool {
+        self.heavy_tail
     }
 
     /// The dates and steps.
@@ -39,6 +103,16 @@ impl PathLayout {
     /// The number of uniforms that one path spends.
     pub fn dimension(&self) -> usize {
         self.dimension
+    }
+
+    /// The expected spot at the last date.
+    pub fn forward(&self) -> f64 {
+        self.forwards[self.forwards.len() - 1]
+    }
+
+    /// The discount factor to the last date.
+    pub fn discount(&self) -> f64 {
+        self.discounts[self.discounts.len() - 1]
     }
 
     /// The expected spot at each date.
@@ -60,12 +134,30 @@ pub trait PathModel: Sync {
 
     /// Turns each point of `uniforms` into a path. `spots` is reshaped to a row for each date.
     fn simulate(&self, uniforms: &Block, spots: &mut Block) -> Result<()>;
+
+    /// Like [`simulate`](Self::simulate), and also writes the model's other state variable at each
+    /// date, such as its variance, for an exercise rule to use. The default has none, and leaves
+    /// `factors` with no rows.
+    fn simulate_with_factor(
+        &self,
+        uniforms: &Block,
+        spots: &mut Block,
+        factors: &mut Block,
+    ) -> Result<()> {
+        factors.reshape(0, uniforms.samples())?;
+        self.simulate(uniforms, spots)
+    }
+
+    /// The model itself, if it is [`ConditionallyLognormal`].
+    fn as_conditional(&self) -> Option<&dyn ConditionallyLognormal> {
+        None
+    }
 }
 
 /// A model whose spot at expiry is lognormal once its other factors are drawn. A European
 /// payoff can then be integrated by Black's formula, with fewer draws and less variance.
 pub trait ConditionallyLognormal: PathModel {
-    /// The number of uniforms that the other factors spend.
+    /// The number of uniforms that the other factors spend: the first of a whole path's.
     fn conditional_dimension(&self) -> usize;
 
     /// Turns each point of `uniforms` into the law of the spot at expiry. `law` is reshaped to

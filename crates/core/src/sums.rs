@@ -6,7 +6,7 @@ use crate::{Error, Estimate, Result, StopReason, check, student};
 /// Values are summed in floating point only within runs of this length.
 const RUN: usize = 256;
 
-/// The count, sum and sum of squares of a sample.
+/// The count, sum, sum of squares and range of a sample.
 ///
 /// Each run of up to 256 values is reduced to its mean and its squared deviations, which then
 /// go into integer accumulators without rounding. So the error does not grow with the count, a
@@ -18,6 +18,21 @@ pub struct Sums {
     count: u64,
     sum: ExactSum,
     squares: ExactSum,
+    range: (f64, f64),
+}
+
+/// The contents of a [`Sums`] as plain numbers, to send to another process.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct SumsParts {
+    /// How many values were added.
+    pub count: u64,
+    /// Doubles that add up exactly to their sum.
+    pub sum: Vec<f64>,
+    /// The same for the sum of their squares.
+    pub squares: Vec<f64>,
+    /// The least and the greatest of them, if there are any.
+    pub range: Option<(f64, f64)>,
 }
 
 impl Default for Sums {
@@ -32,7 +47,12 @@ impl Sums {
 
     /// The sums of an empty sample.
     pub const fn new() -> Self {
-        Self { count: 0, sum: ExactSum::ZERO, squares: ExactSum::ZERO }
+        Self {
+            count: 0,
+            sum: ExactSum::ZERO,
+            squares: ExactSum::ZERO,
+            range: (f64::INFINITY, f64::NEG_INFINITY),
+        }
     }
 
     /// Adds values. NaN, or a magnitude past [`MAX_VALUE`](Self::MAX_VALUE), is an error, after
@@ -43,13 +63,16 @@ impl Sums {
             // Offsets from the first value make the mean of a constant run exact.
             let mean = first + sum_by(run, |x| x - first) / n;
             let deviations = sum_by(run, |x| (x - mean) * (x - mean));
-            let largest_possible = mean.abs() + deviations.sqrt();
-            if largest_possible.is_nan() || largest_possible > Self::MAX_VALUE {
-                for &value in run {
-                    check::within("value", value, -Self::MAX_VALUE..=Self::MAX_VALUE)?;
-                }
+            let low = fold(run, first, |low, x| if x < low { x } else { low })
+                .into_iter()
+                .fold(first, f64::min);
+            let high = fold(run, first, |high, x| if x > high { x } else { high })
+                .into_iter()
+                .fold(first, f64::max);
+            if mean.is_nan() || high.max(-low) > Self::MAX_VALUE {
+                check::all_within("value", run, -Self::MAX_VALUE..=Self::MAX_VALUE)?;
             }
-            self.grow(run.len() as u64)?;
+            self.grow(run.len() as u64, (low, high))?;
             let total = n * mean;
             for part in [total, n.mul_add(mean, -total)] {
                 self.sum.add(part);
@@ -62,20 +85,26 @@ impl Sums {
 
     /// Adds everything in `other`. Fails only if the count would overflow.
     pub fn merge(&mut self, other: &Self) -> Result<()> {
-        self.grow(other.count)?;
+        self.grow(other.count, other.range)?;
         self.sum.merge(&other.sum);
         self.squares.merge(&other.squares);
         Ok(())
     }
 
-    fn grow(&mut self, more: u64) -> Result<()> {
+    fn grow(&mut self, more: u64, (low, high): (f64, f64)) -> Result<()> {
         self.count += check::count("count", more, 0..=u64::MAX - self.count)?;
+        self.range = (self.range.0.min(low), self.range.1.max(high));
         Ok(())
     }
 
     /// How many values were added.
     pub fn count(&self) -> u64 {
         self.count
+    }
+
+    /// The least and the greatest value, if there is one.
+    pub fn range(&self) -> Option<(f64, f64)> {
+        (self.count > 0).then_some(self.range)
     }
 
     /// The sample mean, if there is a value.
@@ -108,35 +137,53 @@ impl Sums {
         Ok(Estimate::new(mean, error, confidence, self.count, StopReason::SampleCount))
     }
 
-    /// The count, then doubles that add up exactly to the sum, then the same for the sum of
-    /// squares: plain numbers to send to another process.
-    pub fn to_parts(&self) -> (u64, Vec<f64>, Vec<f64>) {
-        (self.count, self.sum.parts(), self.squares.parts())
+    /// The contents as plain numbers. Equal sums have equal parts.
+    pub fn to_parts(&self) -> SumsParts {
+        SumsParts {
+            count: self.count,
+            sum: self.sum.parts(),
+            squares: self.squares.parts(),
+            range: self.range(),
+        }
     }
 
     /// The inverse of [`to_parts`](Self::to_parts). Refuses totals that no sample of that count
     /// could reach.
-    pub fn from_parts(count: u64, sum: &[f64], squares: &[f64]) -> Result<Self> {
-        let total = |name, parts: &[f64], limit: f64| {
-            let size: f64 = parts.iter().map(|part| part.abs()).sum();
-            check::within(name, size, 0.0..=2.0 * limit * count as f64)?;
+    pub fn from_parts(parts: &SumsParts) -> Result<Self> {
+        let total = |name, terms: &[f64], limit: f64| {
+            let size: f64 = terms.iter().map(|term| term.abs()).sum();
+            check::within(name, size, 0.0..=2.0 * limit * parts.count as f64)?;
             let mut total = ExactSum::ZERO;
-            parts.iter().for_each(|&part| total.add(part));
+            terms.iter().for_each(|&term| total.add(term));
             Ok::<_, Error>(total)
         };
-        let sum = total("sum", sum, Self::MAX_VALUE)?;
-        Ok(Self { count, sum, squares: total("squares", squares, Self::MAX_VALUE.powi(2))? })
+        let mut sums = Self::new();
+        sums.sum = total("sum", &parts.sum, Self::MAX_VALUE)?;
+        sums.squares = total("squares", &parts.squares, Self::MAX_VALUE.powi(2))?;
+        if parts.count > 0 {
+            let (low, high) = parts.range.ok_or(Error::missing("range"))?;
+            check::within("the least value", low, -Self::MAX_VALUE..=Self::MAX_VALUE)?;
+            sums.grow(
+                parts.count,
+                (low, check::within("the greatest value", high, low..=Self::MAX_VALUE)?),
+            )?;
+        }
+        Ok(sums)
     }
 }
 
-/// Sums in sixteen interleaved chains, which vectorises where one chain would not.
-fn sum_by(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
+/// Folds in sixteen interleaved chains, which vectorises where one chain would not.
+fn fold(values: &[f64], start: f64, step: impl Fn(f64, f64) -> f64) -> [f64; 16] {
     let (rows, rest) = values.as_chunks::<16>();
-    let mut chains = [0.0; 16];
-    for row in rows {
-        for (chain, &value) in chains.iter_mut().zip(row) {
-            *chain += term(value);
-        }
-    }
-    chains.iter().sum::<f64>() + rest.iter().map(|&value| term(value)).sum::<f64>()
+    let mut chains = [start; 16];
+    let mut take = |row: &[f64]| {
+        chains.iter_mut().zip(row).for_each(|(chain, &value)| *chain = step(*chain, value))
+    };
+    rows.iter().for_each(|row| take(row));
+    take(rest);
+    chains
+}
+
+fn sum_by(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
+    fold(values, 0.0, |sum, value| sum + term(value)).iter().sum()
 }

@@ -32,6 +32,7 @@ fn sums_survive_cancellation_and_see_a_constant() {
     }
     assert_relative!(total.mean().unwrap(), -1e-100, 3e-16);
     assert_eq!(sums(&[0.1; 1001]).variance(), Some(0.0));
+    assert_eq!(sums(&[2.0, -1.0, 7.0, 3.0]).range(), Some((-1.0, 7.0)));
     assert_eq!(sums(&[5e-324]).mean(), Some(5e-324));
 }
 
@@ -99,8 +100,7 @@ proptest! {
         for run in runs.chunks(3).rev() {
             let mut alone = Sums::new();
             if alone.add(run).is_ok() {
-                let (count, sum, squares) = alone.to_parts();
-                backward.merge(&Sums::from_parts(count, &sum, &squares).unwrap()).unwrap();
+                backward.merge(&Sums::from_parts(&alone.to_parts()).unwrap()).unwrap();
             }
         }
         prop_assert_eq!(forward.to_parts(), backward.to_parts());

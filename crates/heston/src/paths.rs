@@ -11,8 +11,8 @@ use crate::{Heston, Scheme};
 
 /// A [`Heston`] model with a scheme and a grid: the [`PathModel`] that pricers take.
 ///
-/// A path spends one uniform for each date, on the spot's own noise, and then those of each
-/// step, on the variance. Uniforms must lie strictly between 0 and 1.
+/// A path spends the uniforms of each step, on the variance, and then one for each date, on the
+/// spot's own noise. Uniforms must lie strictly between 0 and 1.
 #[derive(Clone, Debug)]
 pub struct HestonPaths {
     model: Heston,
@@ -31,10 +31,22 @@ impl Heston {
         // A variance without noise explains none of the spot's. Saying so makes σ = 0 exact.
         let model = if self.sigma == 0.0 { Self { rho: 0.0, ..*self } } else { *self };
         let steps = scheme.steps(&model, &grid)?;
-        let dimension = grid.dates().len() + grid.steps() * scheme.uniforms();
-        let layout =
-            PathLayout::new(grid, dimension, |t| self.forward_at(t), |t| self.discount_at(t))?;
-        Ok(HestonPaths { model, layout, steps, uniforms_per_step: scheme.uniforms() })
+        let (per_step, times, dates) =
+            (scheme.uniforms(), grid.step_times(), grid.dates().to_vec());
+        let (own, heavy_tail) = (times.len() * per_step, model.has_heavy_tail(grid.expiry()));
+        let mut layout = PathLayout::new(
+            grid,
+            own + dates.len(),
+            |t| self.forward_at(t),
+            |t| self.discount_at(t),
+        )?
+        .with_heavy_tail(heavy_tail)
+        .with_driver(own, 1, &dates, true)?;
+        for row in 0..per_step {
+            // A step's first uniform moves the variance; the others only add detail.
+            layout = layout.with_driver(row, per_step, &times, row == 0)?;
+        }
+        Ok(HestonPaths { model, layout, steps, uniforms_per_step: per_step })
     }
 }
 
@@ -44,16 +56,15 @@ impl HestonPaths {
         (1.0 - self.model.rho) * (1.0 + self.model.rho)
     }
 
-    /// Runs one batch of variance paths on the rows from `first_row`, and calls `at_date` with
+    /// Runs one batch of variance paths, and calls `at_date` with
     /// the index of each date reached.
     fn walk(
         &self,
         uniforms: &Block,
-        first_row: usize,
         batch: Range<usize>,
         mut at_date: impl FnMut(usize, &mut State),
     ) -> Result<()> {
-        let mut steps = self.steps.iter().zip((first_row..).step_by(self.uniforms_per_step));
+        let mut steps = self.steps.iter().zip((0..).step_by(self.uniforms_per_step));
         State::with(self.model.v0, |state| {
             for (date, (count, _)) in self.layout.grid().intervals().enumerate() {
                 for (step, first) in steps.by_ref().take(count) {
@@ -78,9 +89,10 @@ impl HestonPaths {
         spots.reshape(forwards.len(), uniforms.samples())?;
         for batch in batches(uniforms, self.layout.dimension())? {
             let mut log_ratio = Row([0.0; BATCH]);
-            self.walk(uniforms, forwards.len(), batch.clone(), |date, state| {
+            self.walk(uniforms, batch.clone(), |date, state| {
                 observe(date, batch.clone(), state);
-                let own = &uniforms.row(date)[batch.clone()];
+                let own =
+                    &uniforms.row(self.steps.len() * self.uniforms_per_step + date)[batch.clone()];
                 let spots = &mut spots.row_mut(date)[batch.clone()];
                 dispatch!(isa => for at in isa.groups(own.len()) {
                     let variance = isa.load(&state.integral.0[at..]) * self.unexplained();
@@ -129,17 +141,43 @@ impl PathModel for HestonPaths {
     fn simulate(&self, uniforms: &Block, spots: &mut Block) -> Result<()> {
         self.run(uniforms, spots, |_, _, _| ())
     }
+
+    /// The factor is the volatility.
+    fn simulate_with_factor(
+        &self,
+        uniforms: &Block,
+        spots: &mut Block,
+        factors: &mut Block,
+    ) -> Result<()> {
+        factors.reshape(self.layout.forwards().len(), uniforms.samples())?;
+        self.run(uniforms, spots, |date, batch, state| {
+            let volatilities = state.variance.0.iter().map(|v| v.max(0.0).sqrt());
+            factors.row_mut(date)[batch].iter_mut().zip(volatilities).for_each(|(out, x)| *out = x);
+        })
+    }
+
+    fn as_conditional(&self) -> Option<&dyn ConditionallyLognormal> {
+        Some(self)
+    }
 }
 
 impl ConditionallyLognormal for HestonPaths {
     fn conditional_dimension(&self) -> usize {
-        self.steps.len() * self.uniforms_per_step
+        // With σ = 0 there is nothing to draw.
+        if self.model.sigma == 0.0 { 0 } else { self.steps.len() * self.uniforms_per_step }
     }
 
     fn conditional_law(&self, uniforms: &Block, law: &mut Block) -> Result<()> {
         law.reshape(2, uniforms.samples())?;
-        for batch in batches(uniforms, self.conditional_dimension())? {
-            self.walk(uniforms, 0, batch.clone(), |date, state| {
+        let batches = batches(uniforms, self.conditional_dimension())?;
+        if self.model.sigma == 0.0 {
+            law.row_mut(0).fill(0.0);
+            law.row_mut(1)
+                .fill(self.model.variance_process().mean_integral(self.layout.grid().expiry()));
+            return Ok(());
+        }
+        for batch in batches {
+            self.walk(uniforms, batch.clone(), |date, state| {
                 if date + 1 == self.layout.forwards().len() {
                     law.row_mut(0)[batch.clone()].copy_from_slice(&state.drift.0[..batch.len()]);
                     for (variance, integral) in
@@ -157,10 +195,7 @@ impl ConditionallyLognormal for HestonPaths {
         // The conditional mean is itself a Heston spot, with variance ρ²V and correlation ±1.
         let Heston { v0, theta, sigma, rho, .. } = self.model;
         let (v0, theta, sigma) = (rho * rho * v0, rho * rho * theta, rho.abs() * sigma);
-        let mean = Heston { v0, theta, sigma, rho: rho.signum(), ..self.model };
-        let expiry = self.layout.grid().expiry();
-        // A sample variance settles only if the fourth moment is modest: e⁶ is that of a
-        // lognormal law with unit log-variance.
-        !(mean.has_moment(4.0, expiry) && mean.cumulant(4.0.into(), expiry).re < 6.0)
+        Heston { v0, theta, sigma, rho: rho.signum(), ..self.model }
+            .has_heavy_tail(self.layout.grid().expiry())
     }
 }

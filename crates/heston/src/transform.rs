@@ -31,6 +31,12 @@ impl Heston {
         self.variance_process().affine_exponent(z * (z - 1.0), beta, square, time)
     }
 
+    /// A sample variance settles only if the fourth moment is modest: e⁶ is that of a lognormal
+    /// law with unit log-variance.
+    pub(crate) fn has_heavy_tail(&self, time: f64) -> bool {
+        !(self.has_moment(4.0, time) && self.cumulant(4.0.into(), time).re < 6.0)
+    }
+
     /// Whether E[S^order] is finite at `time` (Andersen and Piterbarg, 2007).
     pub(crate) fn has_moment(&self, order: f64, time: f64) -> bool {
         if (0.0..=1.0).contains(&order) || self.sigma < 1e-100 {

@@ -3,7 +3,7 @@
 use scmc_core::{Block, ConditionallyLognormal, Integrand, Result};
 use scmc_simd::{dispatch, vector::Isa};
 
-use crate::European;
+use crate::payoff::Strip;
 
 /// How one strike is valued.
 struct Leg {
@@ -21,13 +21,19 @@ pub(crate) struct ConditionalBlack<'a> {
     digital: bool,
     forward: f64,
     discount: f64,
+    scale: f64,
+    /// Whether a last output holds the conditional mean over the forward, less 1.
+    control: bool,
 }
 
 impl<'a> ConditionalBlack<'a> {
-    pub(crate) fn new(contract: &European, model: &'a dyn ConditionallyLognormal) -> Self {
+    pub(crate) fn new(
+        contract: &Strip,
+        model: &'a dyn ConditionallyLognormal,
+        control: bool,
+    ) -> Self {
         let (layout, heavy) = (model.layout(), model.has_heavy_tail());
-        let last = layout.forwards().len() - 1;
-        let forward = layout.forwards()[last];
+        let forward = layout.forward();
         let (digital, wanted) = (contract.payoff.is_digital(), contract.payoff.side());
         let leg = |&strike: &f64| {
             let side = match digital {
@@ -39,7 +45,20 @@ impl<'a> ConditionalBlack<'a> {
             Leg { strike, log_moneyness: (forward / strike.max(0.0).abs()).ln(), side, parity }
         };
         let legs = contract.strikes.iter().map(leg).collect();
-        Self { model, legs, digital, forward, discount: layout.discounts()[last] }
+        Self {
+            model,
+            legs,
+            digital,
+            forward,
+            discount: layout.discount(),
+            scale: contract.scale(layout),
+            control,
+        }
+    }
+
+    /// The part of each output that parity adds, and that is the same on every path.
+    pub(crate) fn baselines(&self) -> Vec<f64> {
+        self.legs.iter().map(|leg| self.discount * leg.parity).collect()
     }
 
     #[inline(always)]
@@ -48,6 +67,9 @@ impl<'a> ConditionalBlack<'a> {
             let (x, variance) = (isa.load(&law.row(0)[at..]), isa.load(&law.row(1)[at..]));
             // The cap keeps ∞ × 0 out of a put on a runaway path.
             let mean = x.gt(400.0).select(400.0, x).exp() * self.forward;
+            if self.control {
+                (mean / self.forward - 1.0).store(&mut values.row_mut(self.legs.len())[at..]);
+            }
             // With no variance left, the floors send d to ±∞, and a tie to the put.
             let deviation = variance.sqrt() + 1e-150;
             let (inverse, centre) = (1.0 / deviation, variance * -0.5 - 1e-140);
@@ -70,13 +92,17 @@ impl Integrand for ConditionalBlack<'_> {
     }
 
     fn outputs(&self) -> usize {
-        self.legs.len()
+        self.legs.len() + usize::from(self.control)
+    }
+
+    fn scale(&self, _: usize) -> f64 {
+        self.scale
     }
 
     fn evaluate(&self, points: &Block, values: &mut Block) -> Result<()> {
         let mut law = Block::new(2, points.samples())?;
         self.model.conditional_law(points, &mut law)?;
-        values.reshape(self.legs.len(), points.samples())?;
+        values.reshape(self.outputs(), points.samples())?;
         dispatch!(isa => self.kernel(isa, &law, values));
         Ok(())
     }

@@ -2,11 +2,18 @@
 
 mod black;
 mod conditional;
-mod european;
+mod contract;
+mod contracts;
 mod payoff;
+mod pricer;
 
 pub use black::Black;
-pub use european::European;
+pub use contract::{Contract, Paths};
+pub use contracts::{Asian, Barrier, Bermudan, European, ExerciseRule, Lookback, from_fn};
 pub use payoff::Payoff;
-pub use scmc_core::{ConditionallyLognormal, Error, Estimate, PathModel, Result, TimeGrid};
-pub use scmc_qmc::{Iid, Integrand, Integrator, PointSet, Sobol};
+pub use pricer::{MeanShift, Points, Pricer, Prices};
+pub use scmc_core::{
+    Block, ConditionallyLognormal, Error, Estimate, PathLayout, PathModel, Result, StopReason,
+    TimeGrid, Warning,
+};
+pub use scmc_qmc::{Iid, Integrand, Integrator, Ordering, PointSet, Progress, Sobol, StoppingRule};

@@ -1,6 +1,6 @@
 //! Independent uniform points.
 
-use crate::{Block, PointSet, Result, check_block};
+use crate::{Block, PointSet, Result, Structure, check_block};
 
 /// Independent uniform points, in any dimension.
 ///
@@ -26,7 +26,7 @@ impl PointSet for Iid {
         Ok(())
     }
 
-    fn is_independent(&self) -> bool {
-        true
+    fn structure(&self) -> Structure {
+        Structure::Independent
     }
 }

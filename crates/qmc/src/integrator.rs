@@ -4,25 +4,16 @@ use std::ops::{ControlFlow, Range};
 
 use scmc_core::check;
 
+use crate::rules::Run;
 use crate::sampling::Sampler;
-use crate::{BLOCK_SAMPLES, Estimate, Integrand, PointSet, Result, StopReason, Tally};
+use crate::{BLOCK_SAMPLES, Estimate, Integrand, PointSet, Result, StoppingRule, Structure, Tally};
 
-/// No tolerance is judged on fewer samples, unless the budget is smaller.
-const PILOT_SAMPLES: u64 = 8192;
-/// Progress is reported after about this many values.
-const SLICE_VALUES: u64 = 1 << 25;
 const MAX_SAMPLES: u64 = 1 << 48;
 
 /// Integrates over the unit cube, to a tolerance or with a fixed number of samples.
 ///
-/// With independent points the error bar comes from the sample variance. With any other point
-/// set it comes from the spread of independent replicates, whose length doubles until every
-/// output meets the tolerance. Stopping when the spread happens to be small would make the bar
-/// too short, so a run to a tolerance allows each doubling only half the miss rate.
-///
-/// Both bars assume that the mean is close to normal. That fails if the variance is infinite, or
-/// comes from events too rare for the sample to show. Each output has its own bar: they do not
-/// hold jointly at the stated confidence.
+/// A run to a tolerance ends when every output meets it, by a [`StoppingRule`]. Each output has
+/// its own error bar: they do not hold jointly at the stated confidence.
 ///
 /// An integrand may have up to 2²⁰ dimensions and 4096 outputs. Settings are checked by
 /// [`run`](Self::run).
@@ -30,9 +21,10 @@ const MAX_SAMPLES: u64 = 1 << 48;
 pub struct Integrator {
     tol: Option<f64>,
     rel_tol: Option<f64>,
-    max_samples: u64,
-    confidence: f64,
+    pub(crate) max_samples: u64,
+    pub(crate) confidence: f64,
     replicates: usize,
+    rule: StoppingRule,
 }
 
 /// The state of a run, as passed to [`Integrator::run_with_progress`].
@@ -51,7 +43,14 @@ impl Integrator {
     /// Draws exactly this many samples, from 2 to 2⁴⁸, over all replicates. Sobol points do best
     /// with a power of two.
     pub fn samples(samples: u64) -> Self {
-        Self { tol: None, rel_tol: None, max_samples: samples, confidence: 0.99, replicates: 32 }
+        Self {
+            tol: None,
+            rel_tol: None,
+            max_samples: samples,
+            confidence: 0.99,
+            replicates: 32,
+            rule: StoppingRule::Spread,
+        }
     }
 
     /// Runs until every output's error is at most `tol`.
@@ -89,13 +88,41 @@ impl Integrator {
         Self { replicates, ..self }
     }
 
+    /// Sets the stopping rule of a run to a tolerance.
+    #[must_use]
+    pub fn rule(self, rule: StoppingRule) -> Self {
+        Self { rule, ..self }
+    }
+
+    /// Takes a share from 0 to 1 of the tolerance, leaving the rest for another source of error.
+    #[must_use]
+    pub fn tightened(self, share: f64) -> Self {
+        Self {
+            tol: self.tol.map(|tol| share * tol),
+            rel_tol: self.rel_tol.map(|tol| share * tol),
+            ..self
+        }
+    }
+
+    /// The error that is allowed on an output of this value, if there is a tolerance.
+    pub fn tolerance(&self, value: f64) -> Option<f64> {
+        // Relative to the smallest magnitude in the interval, since the truth may be that small.
+        let relative = self.rel_tol.map(|tol| value.abs() * (tol / (1.0 + tol)));
+        self.tol.into_iter().chain(relative).reduce(f64::max)
+    }
+
+    /// The sample budget, or the fixed number of samples.
+    pub fn budget(&self) -> u64 {
+        self.max_samples
+    }
+
     /// An estimate for each output. Running out of budget is no error: see [`Estimate::stop`].
     pub fn run(&self, integrand: &dyn Integrand, points: &dyn PointSet) -> Result<Vec<Estimate>> {
         self.run_with_progress(integrand, points, |_| ControlFlow::Continue(()))
     }
 
     /// [`run`](Self::run), with `progress` called on this thread whenever work remains, about
-    /// every 2²⁵ coordinates. If it breaks, the run returns the estimates so far.
+    /// every 2²⁴ coordinates. If it breaks, the run returns the estimates so far.
     pub fn run_with_progress(
         &self,
         integrand: &dyn Integrand,
@@ -103,50 +130,12 @@ impl Integrator {
         mut progress: impl FnMut(Progress<'_>) -> ControlFlow<()>,
     ) -> Result<Vec<Estimate>> {
         let replicates = self.checked_replicates(points)?.min(self.max_samples as usize);
-        let mut sampler = Sampler::new(integrand, points, replicates)?;
-        let width = replicates as u64;
-        let slice =
-            (SLICE_VALUES / (sampler.rows() * width)).max(1).next_multiple_of(BLOCK_SAMPLES);
-
-        // All lengths count the points of one replicate.
-        let mut limit = (self.max_samples / width).min(points.max_points());
-        let mut planned = limit;
-        if self.has_tolerance() {
-            limit = if replicates > 1 { 1 << limit.max(1).ilog2() } else { limit };
-            planned = (PILOT_SAMPLES / width).max(BLOCK_SAMPLES).next_power_of_two().min(limit);
-        } else {
-            check::count(
-                "samples",
-                self.max_samples,
-                2..=points.max_points().saturating_mul(width),
-            )?;
-        }
-        let mut done = 0;
-        loop {
-            let end = planned.min(done + slice);
-            sampler.add(replicates, done..end)?;
-            done = end;
-            if done == limit && !self.has_tolerance() {
-                sampler.add((self.max_samples % width) as usize, done..done + 1)?;
-                return self.estimates(&sampler.tally, StopReason::SampleCount);
-            }
-            let estimates = self.estimates(&sampler.tally, StopReason::Cancelled)?;
-            let excess = estimates.iter().map(|e| self.excess(e)).fold(0.0, f64::max);
-            if done == planned {
-                if excess <= 1.0 {
-                    return self.estimates(&sampler.tally, StopReason::ToleranceMet);
-                } else if done == limit {
-                    return self.estimates(&sampler.tally, StopReason::BudgetExhausted);
-                }
-                let growth = if replicates > 1 { 2.0 } else { (1.05 * excess * excess).min(8.0) };
-                planned =
-                    ((done as f64 * growth) as u64).next_multiple_of(BLOCK_SAMPLES).min(limit);
-            }
-            let planned_samples = planned * width;
-            if progress(Progress { estimates: &estimates, planned_samples, excess }).is_break() {
-                return Ok(estimates);
-            }
-        }
+        let run = Run {
+            settings: self,
+            sampler: Sampler::new(integrand, points)?,
+            progress: &mut progress,
+        };
+        run.follow(if self.has_tolerance() { self.rule } else { StoppingRule::Spread }, replicates)
     }
 
     /// The sums over these blocks of [`BLOCK_SAMPLES`] points in every replicate. The tolerance
@@ -162,7 +151,7 @@ impl Integrator {
     /// let integrator = Integrator::samples(10 * scmc_qmc::BLOCK_SAMPLES);
     /// let mut tally = integrator.tally(&integrand, &points, 3..10)?;
     /// tally.merge(&integrator.tally(&integrand, &points, 0..3)?)?;
-    /// assert_eq!(tally.estimates(0.99)?, integrator.run(&integrand, &points)?);
+    /// assert_eq!(tally.estimates(0.99, |_| 1.0)?, integrator.run(&integrand, &points)?);
     /// # Ok::<(), scmc_qmc::Error>(())
     /// ```
     pub fn tally(
@@ -175,12 +164,14 @@ impl Integrator {
         let last = points.max_points().min(MAX_SAMPLES) / BLOCK_SAMPLES;
         check::count("end of the blocks", blocks.end, 0..=last)?;
         check::count("start of the blocks", blocks.start, 0..=blocks.end)?;
-        let mut sampler = Sampler::new(integrand, points, replicates)?;
-        sampler.add(replicates, blocks.start * BLOCK_SAMPLES..blocks.end * BLOCK_SAMPLES)?;
-        Ok(sampler.tally)
+        let sampler = Sampler::new(integrand, points)?;
+        let mut tally = sampler.empty_tally(replicates);
+        sampler
+            .add(&mut tally.replicates, blocks.start * BLOCK_SAMPLES..blocks.end * BLOCK_SAMPLES)?;
+        Ok(tally)
     }
 
-    fn has_tolerance(&self) -> bool {
+    pub(crate) fn has_tolerance(&self) -> bool {
         self.tol.or(self.rel_tol).is_some()
     }
 
@@ -192,24 +183,6 @@ impl Integrator {
         check::count(name, self.max_samples, 2..=MAX_SAMPLES)?;
         check::open_unit("confidence", self.confidence)?;
         check::count("replicates", self.replicates, 2..=1024)?;
-        Ok(if points.is_independent() { 1 } else { self.replicates })
-    }
-
-    fn estimates(&self, tally: &Tally, stop: StopReason) -> Result<Vec<Estimate>> {
-        let guarded = self.has_tolerance() && tally.replicates.len() > 1;
-        let level = if guarded { self.confidence.midpoint(1.0) } else { self.confidence };
-        let mut estimates = tally.estimates(level.min(1f64.next_down()))?;
-        for estimate in &mut estimates {
-            (estimate.confidence, estimate.stop) = (self.confidence, stop);
-        }
-        Ok(estimates)
-    }
-
-    /// The error over the error allowed.
-    fn excess(&self, estimate: &Estimate) -> f64 {
-        // Relative to the smallest magnitude in the interval, since the truth may be that small.
-        let relative = self.rel_tol.map_or(0.0, |tol| estimate.value.abs() * (tol / (1.0 + tol)));
-        let allowed = relative.max(self.tol.unwrap_or(0.0));
-        if estimate.error == 0.0 || !self.has_tolerance() { 0.0 } else { estimate.error / allowed }
+        Ok(if points.structure() == Structure::Independent { 1 } else { self.replicates })
     }
 }

@@ -1,20 +1,28 @@
 #![doc = include_str!("../README.md")]
 
+mod adapters;
+mod brownian;
 mod burley;
-mod closure;
 mod directions;
 mod iid;
 mod integrator;
+mod lattice;
+mod rules;
 mod sampling;
 mod sobol;
 mod tally;
 
+pub use adapters::{antithetic, from_fn};
+pub use brownian::{BrownianPath, Ordering};
 pub use burley::Burley;
-pub use closure::from_fn;
 pub use iid::Iid;
 pub use integrator::{Integrator, Progress};
+pub use lattice::Lattice;
+pub use rules::StoppingRule;
 pub use sampling::BLOCK_SAMPLES;
-pub use scmc_core::{Block, Error, Estimate, Integrand, PointSet, Result, StopReason, Sums};
+pub use scmc_core::{
+    Block, Error, Estimate, Integrand, PointSet, Result, StopReason, Structure, Sums, Warning,
+};
 pub use sobol::Sobol;
 pub use tally::Tally;
 

@@ -10,75 +10,115 @@ use crate::{Block, Error, Integrand, PointSet, Result, Sums, Tally};
 /// The number of points in a block: the unit in which work is shared out and merged.
 pub const BLOCK_SAMPLES: u64 = 256;
 
-pub(crate) const MAX_DIMENSION: usize = 1 << 20;
-pub(crate) const MAX_OUTPUTS: usize = 4096;
+const MAX_DIMENSION: usize = 1 << 20;
+const MAX_OUTPUTS: usize = 4096;
 /// A thread takes about this many values at a time.
 const TASK_VALUES: u64 = 1 << 17;
+/// Progress is reported after about this many values.
+const SLICE_VALUES: u64 = 1 << 24;
 
-/// An integrand and its points, with the sums so far.
+/// An integrand and its points.
+#[derive(Clone, Copy)]
 pub(crate) struct Sampler<'a> {
-    integrand: &'a dyn Integrand,
-    points: &'a dyn PointSet,
-    pub(crate) tally: Tally,
+    pub(crate) integrand: &'a dyn Integrand,
+    pub(crate) points: &'a dyn PointSet,
 }
 
 impl<'a> Sampler<'a> {
-    pub(crate) fn new(
-        integrand: &'a dyn Integrand,
-        points: &'a dyn PointSet,
-        replicates: usize,
-    ) -> Result<Self> {
+    pub(crate) fn new(integrand: &'a dyn Integrand, points: &'a dyn PointSet) -> Result<Self> {
         check::count("dimension", integrand.dimension(), 0..=MAX_DIMENSION)?;
-        let outputs = check::count("outputs", integrand.outputs(), 1..=MAX_OUTPUTS)?;
-        let tally = Tally { replicates: vec![vec![Sums::new(); outputs]; replicates] };
-        Ok(Self { integrand, points, tally })
+        for output in 0..check::count("outputs", integrand.outputs(), 1..=MAX_OUTPUTS)? {
+            check::non_negative("scale", integrand.scale(output))?;
+        }
+        Ok(Self { integrand, points })
     }
 
     /// Values read or written for each sample: a measure of its cost.
-    pub(crate) fn rows(&self) -> u64 {
+    fn rows(&self) -> u64 {
         (self.integrand.dimension() + self.integrand.outputs()) as u64
     }
 
-    /// Adds the points with these indices to the first `replicates` replicates.
-    pub(crate) fn add(&mut self, replicates: usize, indices: Range<u64>) -> Result<()> {
-        let stride = (TASK_VALUES / self.rows()).max(1).next_multiple_of(BLOCK_SAMPLES);
-        let pieces = (indices.end - indices.start).div_ceil(stride);
-        let shared = Mutex::new(std::mem::take(&mut self.tally.replicates));
-        let task = |buffers: &mut (Block, Block), task: u64| {
-            let replicate = (task / pieces) as usize;
-            let first = indices.start + task % pieces * stride;
-            let end = indices.end.min(first.saturating_add(stride));
-            let sums = self.sums(replicate as u32, first..end, buffers)?;
+    /// How many points of each of these replicates to take between reports of progress.
+    pub(crate) fn slice(&self, replicates: usize) -> u64 {
+        (SLICE_VALUES / (self.rows() * replicates as u64)).max(1).next_multiple_of(BLOCK_SAMPLES)
+    }
+
+    pub(crate) fn empty_tally(&self, replicates: usize) -> Tally {
+        Tally { replicates: vec![vec![Sums::new(); self.integrand.outputs()]; replicates] }
+    }
+
+    /// Adds the points with these indices to each list of sums, as replicates 0, 1, ….
+    pub(crate) fn add(&self, replicates: &mut [Vec<Sums>], indices: Range<u64>) -> Result<()> {
+        let (count, shared) = (replicates.len(), Mutex::new(replicates));
+        self.for_each_piece(count, indices, |replicate, piece, buffers| {
+            let mut sums = vec![Sums::new(); self.integrand.outputs()];
+            self.for_each_batch(replicate, piece, buffers, |_, output, values| {
+                sums[output].add(values)
+            })?;
             // Merging is exact, so the order in which threads arrive changes no bit.
             let mut shared = shared.lock().unwrap_or_else(PoisonError::into_inner);
             shared[replicate].iter_mut().zip(&sums).try_for_each(|(total, sums)| total.merge(sums))
-        };
-        let outcome = for_each_task(pieces * replicates as u64, task);
-        self.tally.replicates = shared.into_inner().unwrap_or_else(PoisonError::into_inner);
-        outcome
+        })
     }
 
-    fn sums(
+    /// Appends each output's values at these indices of replicate 0.
+    pub(crate) fn keep(&self, outputs: &mut [Vec<f64>], indices: Range<u64>) -> Result<()> {
+        let (start, kept) = (indices.start, outputs[0].len());
+        outputs
+            .iter_mut()
+            .for_each(|values| values.resize(kept + (indices.end - start) as usize, 0.0));
+        let shared = Mutex::new(outputs);
+        self.for_each_piece(1, indices, |_, piece, buffers| {
+            self.for_each_batch(0, piece, buffers, |first, output, values| {
+                check::all_within("value", values, -Sums::MAX_VALUE..=Sums::MAX_VALUE)?;
+                let mut shared = shared.lock().unwrap_or_else(PoisonError::into_inner);
+                shared[output][kept + (first - start) as usize..][..values.len()]
+                    .copy_from_slice(values);
+                Ok(())
+            })
+        })
+    }
+
+    fn for_each_piece(
         &self,
-        replicate: u32,
+        replicates: usize,
+        indices: Range<u64>,
+        work: impl Fn(usize, Range<u64>, &mut (Block, Block)) -> Result<()> + Sync + Send,
+    ) -> Result<()> {
+        let stride = (TASK_VALUES / self.rows()).max(1).next_multiple_of(BLOCK_SAMPLES);
+        let pieces = (indices.end - indices.start).div_ceil(stride);
+        for_each_task(pieces * replicates as u64, |buffers, task| {
+            let first = indices.start + task % pieces * stride;
+            work(
+                (task / pieces) as usize,
+                first..indices.end.min(first.saturating_add(stride)),
+                buffers,
+            )
+        })
+    }
+
+    /// Shows `take` the first index, the output and the values of each batch.
+    fn for_each_batch(
+        &self,
+        replicate: usize,
         indices: Range<u64>,
         (points, values): &mut (Block, Block),
-    ) -> Result<Vec<Sums>> {
+        mut take: impl FnMut(u64, usize, &[f64]) -> Result<()>,
+    ) -> Result<()> {
         // Very long paths come in smaller batches, so that their uniforms stay in a cache.
         let batch = match self.rows() {
             ..=4096 => BLOCK_SAMPLES,
             4097..=16_384 => 128,
             _ => 32,
         };
-        let mut sums = vec![Sums::new(); self.integrand.outputs()];
         for first in indices.clone().step_by(batch as usize) {
             let samples = batch.min(indices.end - first) as usize;
             points.reshape(self.integrand.dimension(), samples)?;
-            values.reshape(sums.len(), samples)?;
-            self.points.fill(replicate, first, points)?;
+            values.reshape(self.integrand.outputs(), samples)?;
+            self.points.fill(replicate as u32, first, points)?;
             self.integrand.evaluate(points, values)?;
-            for (output, sums) in sums.iter_mut().enumerate() {
-                sums.add(values.row(output)).map_err(|error| match error {
+            for output in 0..self.integrand.outputs() {
+                take(first, output, values.row(output)).map_err(|error| match error {
                     Error::InvalidParameter { value, expected, .. } => {
                         let place = format!("a point near index {first}; it must be {expected}");
                         Error::bad_value("the integrand", value, place)
@@ -87,7 +127,7 @@ impl<'a> Sampler<'a> {
                 })?;
             }
         }
-        Ok(sums)
+        Ok(())
     }
 }
 

@@ -5,7 +5,7 @@ use scmc_simd::{dispatch, uniform_points};
 use sobol_burley::parts::owen_scramble_rev;
 
 use crate::directions::{Directions, directions};
-use crate::{Block, PointSet, Result, check_block};
+use crate::{Block, PointSet, Result, Structure, check_block};
 
 /// Scrambling keys are drawn for this many coordinates at once.
 const KEYED_ROWS: usize = 32;
@@ -63,6 +63,10 @@ impl PointSet for Sobol {
 
     fn max_points(&self) -> u64 {
         1 << 32
+    }
+
+    fn structure(&self) -> Structure {
+        Structure::DigitalNet
     }
 }
 

@@ -2,7 +2,7 @@
 
 use scmc_core::check;
 
-use crate::{Error, Estimate, Result, Sums};
+use crate::{Error, Estimate, Result, Sums, Warning};
 
 /// The sums of every output in every replicate, over some blocks of points.
 ///
@@ -40,26 +40,61 @@ impl Tally {
     }
 
     /// An estimate for each output: Student's t interval over the replicates' means, or over the
-    /// samples themselves if they are independent. The error is never less than the rounding
-    /// error of the value.
-    pub fn estimates(&self, confidence: f64) -> Result<Vec<Estimate>> {
-        (0..self.replicates[0].len()).map(|output| self.estimate(output, confidence)).collect()
+    /// samples themselves if they are independent.
+    ///
+    /// Where one value or replicate carries much of the variance, the law is skewed and that
+    /// interval too short, so it is widened by the first term of Edgeworth's series. An output
+    /// with no variation has a [`Warning`] and allows for an unseen event of `scale(output)`.
+    pub fn estimates(
+        &self,
+        confidence: f64,
+        scale: impl Fn(usize) -> f64,
+    ) -> Result<Vec<Estimate>> {
+        (0..self.replicates[0].len())
+            .map(|output| self.estimate(output, confidence, scale(output)))
+            .collect()
     }
 
-    fn estimate(&self, output: usize, confidence: f64) -> Result<Estimate> {
-        let mut estimate = if let [independent] = &self.replicates[..] {
-            independent[output].estimate(confidence)?
-        } else {
-            let (mut means, mut samples) = (Sums::new(), 0u64);
-            for sums in self.replicates.iter().map(|replicate| &replicate[output]) {
-                means.add(&[sums.mean().ok_or(Error::invalid("samples", 0.0, "at least 1"))?])?;
-                samples = samples.saturating_add(sums.count());
-            }
-            let mut estimate = means.estimate(confidence)?;
-            estimate.samples = samples;
-            estimate
-        };
-        estimate.error = estimate.error.max(16.0 * f64::EPSILON * estimate.value.abs());
-        Ok(estimate)
+    fn estimate(&self, output: usize, confidence: f64, scale: f64) -> Result<Estimate> {
+        let (mut all, mut means) = (Sums::new(), Sums::new());
+        for sums in self.replicates.iter().map(|replicate| &replicate[output]) {
+            means.add(&[sums.mean().ok_or(Error::invalid("samples", 0.0, "at least 1"))?])?;
+            all.merge(sums)?;
+        }
+        let units = if self.replicates.len() == 1 { &all } else { &means };
+        let mut estimate = units.estimate(confidence)?;
+        let (n, variance, (low, high)) = (
+            units.count() as f64,
+            units.variance().unwrap_or(0.0),
+            units.range().unwrap_or_default(),
+        );
+        if variance > 0.0 {
+            // The third moment, as far as the two extremes account for it.
+            let [below, above] =
+                [low, high].map(|extreme| (extreme - estimate.value) / variance.sqrt());
+            let skewness = (below.powi(3) + above.powi(3)).abs() / n;
+            let t = estimate.error / (variance / n).sqrt();
+            estimate.error *= 1.0 + skewness * (2.0 * t * t + 1.0) / (6.0 * n.sqrt() * t.max(1.0));
+        }
+        estimate.samples = all.count();
+        Ok(finish(estimate, all.range().unwrap_or_default(), confidence, scale))
     }
+}
+
+/// Keeps an error above what rounding leaves, and above what a sample with this range may have
+/// missed altogether.
+pub(crate) fn finish(
+    mut estimate: Estimate,
+    (low, high): (f64, f64),
+    confidence: f64,
+    scale: f64,
+) -> Estimate {
+    estimate.error = estimate.error.max(16.0 * f64::EPSILON * estimate.value.abs());
+    if scale > 0.0 && high - low <= 1e-13 * scale {
+        // An event of a higher chance than this would have been seen.
+        let chance = (-(-confidence).ln_1p() / estimate.samples as f64).min(1.0);
+        estimate.error = estimate.error.max(scale * chance);
+        estimate.warning = Some(Warning::NoVariation);
+    }
+    estimate
 }

@@ -109,11 +109,13 @@ fn threads_and_merged_ranges_give_the_same_bits() {
         assert_eq!(on(1, &adaptive), on(2, &adaptive));
 
         let integrator = Integrator::samples(1 << 20);
-        let blocks = (1 << 20) / BLOCK_SAMPLES / if set.is_independent() { 1 } else { 32 };
+        let blocks = (1 << 20)
+            / BLOCK_SAMPLES
+            / if set.structure() == Structure::Independent { 1 } else { 32 };
         let late = integrator.tally(&Powers(3), &*set, 37..blocks).unwrap();
         let mut merged = Tally::from_sums(late.sums().to_vec()).unwrap();
         merged.merge(&integrator.tally(&Powers(3), &*set, 0..37).unwrap()).unwrap();
-        assert_eq!(merged.estimates(0.99).unwrap(), on(2, &integrator));
+        assert_eq!(merged.estimates(0.99, |_| 1.0).unwrap(), on(2, &integrator));
     }
 }
 

@@ -10,8 +10,13 @@ fn draw(set: &dyn PointSet, replicate: u32, first: u64, rows: usize, samples: us
     block
 }
 
-fn sets(seed: u64) -> [Box<dyn PointSet>; 3] {
-    [Box::new(Sobol::new(40, seed).unwrap()), Box::new(Burley::new(seed)), Box::new(Iid::new(seed))]
+fn sets(seed: u64) -> [Box<dyn PointSet>; 4] {
+    [
+        Box::new(Sobol::new(40, seed).unwrap()),
+        Box::new(Burley::new(seed)),
+        Box::new(Iid::new(seed)),
+        Box::new(Lattice::new(seed)),
+    ]
 }
 
 /// Whether each box of 2^-x_bits by 2^-y_bits holds one point.
@@ -50,7 +55,7 @@ fn points_depend_on_neither_the_cut_nor_the_level() {
 
 #[test]
 fn the_first_point_is_uniform_over_replicates_and_seeds() {
-    for kind in 0..3 {
+    for kind in 0..4 {
         let by_replicate = sets(0);
         let point = |k: u32| match k % 16 {
             0 => draw(&*sets(k.into())[kind], 0, 0, 2, 1),

@@ -94,8 +94,16 @@ fn exact() -> Vec<Comparison> {
     ]
 }
 
+fn integration() -> Vec<Comparison> {
+    let qmcpy = [("QMCPy", Python, "qmcpy-keister")];
+    vec![
+        row("Keister to ±0.001, the same Walsh rule", "keister/walsh", 5.0, &qmcpy),
+        row("Keister to ±0.001, default rule", "keister/spread", None, &qmcpy),
+    ]
+}
+
 pub(super) fn all() -> Vec<Comparison> {
-    [stepped(), exact(), noncentral(), collocation()].into_iter().flatten().collect()
+    [stepped(), exact(), noncentral(), collocation(), integration()].into_iter().flatten().collect()
 }
 
 fn stepped() -> Vec<Comparison> {

@@ -4,14 +4,14 @@ use std::io::Write;
 use std::time::Instant;
 
 use clap::ValueEnum;
-use scmc_heston::{Fourier, Heston, Scheme, TimeGrid};
-use scmc_pricing::{Black, European, Payoff};
+use scmc_heston::{Fourier, Heston, Scheme};
+use scmc_pricing::{Black, Payoff};
 
 use super::contract::Contract;
-use super::report::{Report, quotes};
-use super::simulation::Simulation;
+use super::report::Report;
+use super::simulation::{Simulation, Stepping};
 use crate::failure::{EXIT_STATUS, Failure};
-use crate::flags::real;
+use crate::flags::{name, real};
 
 pub(crate) fn help() -> String {
     format!(
@@ -98,70 +98,57 @@ impl Flags {
         let (forward, discount) =
             (model.forward(contract.expiry)?, model.discount(contract.expiry)?);
         let market = Black::new(forward, contract.expiry)?.with_discount(discount)?;
-        contract.check()?;
+        contract.check(1e-80..=1e80)?;
         simulation.check()?;
 
-        let scheme = match self.scheme {
+        let simulate = |scheme, accuracy, stepping| {
+            let build = |grid| model.paths(scheme, grid);
+            let prices = simulation.run(contract, (self.spot, accuracy), stepping, build)?;
+            Ok(Report::of_prices(&prices))
+        };
+        let stepped =
+            |scheme| simulate(scheme, 0.0, Stepping::refined(contract.expiry, self.kappa));
+        let report = match self.scheme {
             Method::Exact => {
-                Some(Scheme::ExactTo(simulation.table_accuracy(contract.scale(self.spot))))
+                let accuracy = simulation.table_accuracy(contract.scale(self.spot));
+                simulate(Scheme::ExactTo(accuracy), accuracy, Stepping::Exact)
             }
-            Method::ChiSquared => Some(Scheme::ChiSquared),
             Method::Grzelak => {
-                Some(Scheme::Grzelak { variance_nodes: 7, integral_nodes: 8, stretch: Some(0.995) })
+                let scheme =
+                    Scheme::Grzelak { variance_nodes: 7, integral_nodes: 8, stretch: Some(0.995) };
+                simulate(scheme, 0.0, Stepping::Fixed(2))
             }
-            Method::Qe => Some(Scheme::Qe),
-            Method::QeMartingale => Some(Scheme::QeMartingale),
-            Method::QeAndersen => Some(Scheme::QeAndersen),
-            Method::Euler => Some(Scheme::Euler),
-            Method::Fourier => None,
-        };
-        let (prices, paths, steps, converged): (Vec<_>, _, _, _) = if let Some(scheme) = scheme {
-            let (default, bias) = match scheme {
-                Scheme::ExactTo(accuracy) => (1.0, Some(accuracy)),
-                Scheme::Grzelak { .. } => (2.0, None),
-                _ => (
-                    (contract.expiry * (8.0 * self.kappa).max(32.0)).ceil().clamp(32.0, 8192.0),
-                    None,
-                ),
+            Method::ChiSquared => stepped(Scheme::ChiSquared),
+            Method::Qe => stepped(Scheme::Qe),
+            Method::QeMartingale => stepped(Scheme::QeMartingale),
+            Method::QeAndersen => stepped(Scheme::QeAndersen),
+            Method::Euler => stepped(Scheme::Euler),
+            Method::Fourier => self.fourier(&model, discount * contract.scale(forward)),
+        }?;
+        let implied =
+            |strike, price| market.implied_volatility(contract.european()?, strike, price).ok()?;
+        report.at_strikes(&contract.strike, implied).finish(
+            name(self.scheme),
+            start,
+            self.json,
+            out,
+        )
+    }
+
+    fn fourier(&self, model: &Heston, scale: f64) -> Result<Report, Failure> {
+        let payoff = self.contract.european_for("fourier")?;
+        let pricer = model.fourier(self.contract.expiry)?;
+        let price = |&strike: &f64| {
+            let price = match payoff {
+                Payoff::Call => pricer.call(strike),
+                Payoff::Put => pricer.put(strike),
+                Payoff::DigitalCall => pricer.digital_call(strike),
+                _ => pricer.digital_put(strike),
             };
-            let steps = simulation.steps.unwrap_or(default as u64) as usize;
-            let paths =
-                model.paths(scheme, TimeGrid::new(&[contract.expiry])?.with_steps(steps)?)?;
-            let integrand = European::new(contract.payoff(), &contract.strike)?.conditional(&paths);
-            let estimates =
-                simulation.run(&integrand, contract.scale(self.spot), bias.unwrap_or(0.0))?;
-            let prices = estimates.iter().map(|estimate| (estimate.value, estimate.error));
-            (prices.collect(), estimates[0].samples, steps, estimates[0].converged())
-        } else {
-            let pricer = model.fourier(contract.expiry)?;
-            let error = Fourier::ACCURACY * discount * contract.scale(forward);
-            let price = |&strike: &f64| {
-                let price = match contract.payoff() {
-                    Payoff::Call => pricer.call(strike),
-                    Payoff::Put => pricer.put(strike),
-                    Payoff::DigitalCall => pricer.digital_call(strike),
-                    _ => pricer.digital_put(strike),
-                };
-                price.map(|price| (price, error + 4.0 * f64::EPSILON * price))
-            };
-            let prices = contract.strike.iter().map(price).collect::<Result<Vec<_>, _>>()?;
-            let converged = prices.iter().all(|&(price, error)| simulation.accepts(price, error));
-            (prices, 0, 0, converged)
+            price.map(|price| (price, Fourier::ACCURACY * scale + 4.0 * f64::EPSILON * price))
         };
-        let report = Report {
-            results: quotes(contract, market, &prices),
-            paths,
-            steps,
-            converged,
-            seconds: start.elapsed().as_secs_f64(),
-            scheme: self
-                .scheme
-                .to_possible_value()
-                .expect("no scheme is hidden")
-                .get_name()
-                .to_owned(),
-            confidence: simulation.confidence,
-        };
-        report.finish(self.json, out)
+        let prices = self.contract.strike.iter().map(price).collect::<Result<Vec<_>, _>>()?;
+        let converged = prices.iter().all(|&(price, error)| self.simulation.accepts(price, error));
+        Ok(Report::of_formula(&prices, converged))
     }
 }

@@ -2,6 +2,7 @@
 
 mod contract;
 mod heston;
+mod method;
 mod report;
 mod simulation;
 

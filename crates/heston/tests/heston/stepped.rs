@@ -1,6 +1,6 @@
 use proptest::prelude::*;
 use scmc_heston::{Block, Heston, HestonPaths, PathModel, Result, Scheme, TimeGrid, UniformStream};
-use scmc_pricing::{Estimate, European, Integrand, Integrator, Payoff, Sobol};
+use scmc_pricing::{Contract, Estimate, European, Integrand, Integrator, Payoff, Sobol};
 use scmc_simd::Level;
 use scmc_testkit::{any_double, assert_close, assert_relative, seeded, table};
 
@@ -114,7 +114,7 @@ fn qe_paths_are_the_textbook_ones_at_every_level() {
                 level.scope(|| simulate(&paths(&model, scheme, 2.0, 8, 8).unwrap(), 333));
             for (path, &spot) in spots.row(7).iter().enumerate() {
                 let draws: Vec<_> =
-                    (0..8).map(|k| (uniforms.row(k)[path], uniforms.row(8 + k)[path])).collect();
+                    (0..8).map(|k| (uniforms.row(8 + k)[path], uniforms.row(k)[path])).collect();
                 assert_relative!(spot, textbook_qe(&model, 0.25, gamma, martingale, &draws), 1e-11);
             }
         }

@@ -1,0 +1,50 @@
+//! European contracts.
+
+use scmc_core::{Block, ConditionallyLognormal, Integrand, Result};
+
+use crate::conditional::ConditionalBlack;
+use crate::payoff::Strip;
+use crate::{Contract, Paths, Payoff};
+
+/// A payoff on the spot at the model's last date.
+///
+/// Like every contract with strikes, it takes up to 1000, which may be zero or negative and up
+/// to 1e80 in size. They share their paths, and each is an output.
+#[derive(Clone, Debug)]
+pub struct European {
+    pub(crate) strip: Strip,
+}
+
+impl European {
+    /// The contract at these strikes.
+    pub fn new(payoff: Payoff, strikes: &[f64]) -> Result<Self> {
+        Ok(Self { strip: Strip::new(payoff, strikes)? })
+    }
+
+    /// The conditional estimator (Willard, 1997): Black's price given each path of the model's
+    /// other factors. It is smooth and has less variance, so a [`Pricer`](crate::Pricer) takes it
+    /// where the model allows.
+    ///
+    /// It values whichever of the call and the put is out of the money, and gets the other by
+    /// parity with the exact forward. If the model reports a heavy tail it always values the
+    /// put, which is bounded, since the call's variance may be infinite.
+    pub fn conditional<'a>(
+        &self,
+        model: &'a dyn ConditionallyLognormal,
+    ) -> impl Integrand + use<'a> {
+        ConditionalBlack::new(&self.strip, model, false)
+    }
+}
+
+impl Contract for European {
+    strip_methods!();
+
+    fn pay(&self, paths: &Paths<'_>, values: &mut Block) -> Result<()> {
+        self.strip.pay(paths.layout, paths.last(), values);
+        Ok(())
+    }
+
+    fn as_european(&self) -> Option<&European> {
+        Some(self)
+    }
+}

@@ -1,0 +1,238 @@
+//! A model, a contract and a tolerance in; prices out.
+
+mod estimator;
+mod mapping;
+mod refine;
+mod shift;
+
+use std::ops::ControlFlow;
+
+pub(crate) use mapping::Mapping;
+use scmc_core::{Error, Estimate, Integrand, PathLayout, PathModel, PointSet, Result, check};
+use scmc_qmc::{Iid, Integrator, Lattice, Ordering, Progress, Sobol};
+
+use self::estimator::Estimator;
+use self::mapping::Mapped;
+use crate::Contract;
+
+/// Keeps a pilot's paths apart from those of the run, so that what it fits cannot bias the price.
+const PILOT_STREAM: u64 = 0x7069_6c6f_7420_7275;
+
+/// Where the paths' uniforms come from.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub enum Points {
+    /// [`Sobol`] points.
+    #[default]
+    Sobol,
+    /// A [`Lattice`].
+    Lattice,
+    /// [`Iid`] points.
+    Iid,
+    /// A point set of your own, from its dimension and a seed.
+    Own(fn(usize, u64) -> Result<Box<dyn PointSet>>),
+}
+
+impl Points {
+    fn max_dimension(self) -> usize {
+        match self {
+            Self::Sobol => Sobol::MAX_DIMENSION,
+            Self::Lattice => Lattice::MAX_DIMENSION,
+            _ => usize::MAX,
+        }
+    }
+
+    pub(crate) fn build(self, dimension: usize, seed: u64) -> Result<Box<dyn PointSet>> {
+        check::count("dimension", dimension, 0..=self.max_dimension())?;
+        Ok(match self {
+            Self::Sobol => Box::new(Sobol::new(dimension, seed)?),
+            Self::Lattice => Box::new(Lattice::new(seed)),
+            Self::Iid => Box::new(Iid::new(seed)),
+            Self::Own(build) => build(dimension, seed)?,
+        })
+    }
+}
+
+/// Importance sampling by a drift in the paths' Brownian motions, after Zhao (2017).
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum MeanShift {
+    /// No shift.
+    #[default]
+    None,
+    /// Shifts the end of the spot's own Brownian motion by this many standard deviations, up to
+    /// 6 either way. A drift c over a time T is c√T of them. It needs the plain estimator, and
+    /// selects it.
+    Fixed(f64),
+    /// Shifts every Brownian motion by what minimises the relative variance in a pilot run. It
+    /// helps a payoff far out of the money; strikes on opposite sides are better priced apart.
+    Automatic,
+}
+
+/// The result of a [`Pricer`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Prices {
+    /// The discounted price of each output, with its sampling error.
+    pub estimates: Vec<Estimate>,
+    /// The estimated size of each output's step bias, if the steps were refined.
+    pub bias: Option<Vec<f64>>,
+    /// The steps of each path.
+    pub steps: usize,
+    /// Whether the prices are lower bounds, as those of an exercise rule are.
+    pub lower_bound: bool,
+}
+
+/// Prices any [`Contract`] under any [`PathModel`].
+///
+/// By default it uses Sobol points in bridge order, Black's formula where the model and the
+/// contract allow, and control variates. None of these adds a bias of its own.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Pricer {
+    integrator: Integrator,
+    points: Points,
+    seed: u64,
+    ordering: Ordering,
+    plain: bool,
+    antithetic: bool,
+    control_variates: bool,
+    mean_shift: MeanShift,
+}
+
+impl Pricer {
+    /// A pricer with this tolerance or number of paths.
+    pub fn new(integrator: Integrator) -> Self {
+        let (points, ordering, mean_shift) = Default::default();
+        Self {
+            integrator,
+            points,
+            seed: 0,
+            ordering,
+            plain: false,
+            antithetic: false,
+            control_variates: true,
+            mean_shift,
+        }
+    }
+
+    /// Sets the point set.
+    pub fn points(self, points: Points) -> Self {
+        Self { points, ..self }
+    }
+
+    /// Sets the seed. The default is 0.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Sets the order in which quasi-random coordinates build the model's Brownian motions.
+    pub fn ordering(self, ordering: Ordering) -> Self {
+        Self { ordering, ..self }
+    }
+
+    /// Whether to average the payoff itself, with no Black formula and no parity for a European
+    /// contract.
+    pub fn plain(self, plain: bool) -> Self {
+        Self { plain, ..self }
+    }
+
+    /// Whether to pair each path with its mirror image. A pair counts as one sample.
+    pub fn antithetic(self, antithetic: bool) -> Self {
+        Self { antithetic, ..self }
+    }
+
+    /// Whether to subtract multiples of the last spot and the mean spot, less their known means.
+    ///
+    /// The multiples are fitted on a pilot of 8192 other paths, and used only where they help. A
+    /// run of under 2¹⁶ paths, or a model with a heavy tail, has none.
+    pub fn control_variates(self, control_variates: bool) -> Self {
+        Self { control_variates, ..self }
+    }
+
+    /// Sets the importance sampling.
+    pub fn mean_shift(self, mean_shift: MeanShift) -> Self {
+        Self { mean_shift, ..self }
+    }
+
+    /// The price of each of the contract's outputs. For a stepped scheme the error leaves out the
+    /// step bias: see [`price_refined`](Self::price_refined).
+    pub fn price(&self, model: &dyn PathModel, contract: &dyn Contract) -> Result<Prices> {
+        self.price_with_progress(model, contract, |_| ControlFlow::Continue(()))
+    }
+
+    /// [`price`](Self::price), with a callback as for [`Integrator::run_with_progress`].
+    pub fn price_with_progress(
+        &self,
+        model: &dyn PathModel,
+        contract: &dyn Contract,
+        progress: impl FnMut(Progress<'_>) -> ControlFlow<()>,
+    ) -> Result<Prices> {
+        let (estimator, shifts) = self.prepare(model, contract)?;
+        let mapped = self.mapped(&estimator, model.layout(), &shifts, &estimator.baselines)?;
+        let (paired, points) =
+            (scmc_qmc::antithetic(&mapped), self.points.build(mapped.dimension(), self.seed)?);
+        let integrand: &dyn Integrand = if self.antithetic { &paired } else { &mapped };
+        let estimates = self.integrator.run_with_progress(integrand, &*points, progress)?;
+        Ok(Prices {
+            estimates,
+            bias: None,
+            steps: model.layout().grid().steps(),
+            lower_bound: contract.is_lower_bound(),
+        })
+    }
+
+    fn estimator<'a>(&self, model: &'a dyn PathModel, contract: &'a dyn Contract) -> Estimator<'a> {
+        let plain = self.plain || matches!(self.mean_shift, MeanShift::Fixed(_));
+        Estimator::new(
+            model,
+            contract,
+            plain,
+            self.control_variates && self.integrator.budget() >= 1 << 16,
+        )
+    }
+
+    /// Runs the pilots: the estimator with its controls fitted, and the shift of each driver.
+    fn prepare<'a>(
+        &self,
+        model: &'a dyn PathModel,
+        contract: &'a dyn Contract,
+    ) -> Result<(Estimator<'a>, Vec<f64>)> {
+        check::count("outputs", contract.outputs(), 1..=2000)?;
+        let (layout, mut estimator) = (model.layout(), self.estimator(model, contract));
+        let pilot = self.points.build(estimator.dimension(), self.seed ^ PILOT_STREAM)?;
+        let shifts = match self.mean_shift {
+            MeanShift::None => Vec::new(),
+            MeanShift::Fixed(_) if layout.drivers().is_empty() => {
+                return Err(Error::incompatible("a mean shift needs a model with a driver"));
+            }
+            MeanShift::Fixed(shift) => vec![check::within("mean_shift", shift, -6.0..=6.0)?],
+            MeanShift::Automatic => shift::choose(layout, &estimator, !self.seed ^ PILOT_STREAM)?,
+        };
+        let mapped =
+            self.mapped(&*estimator.with_controls, layout, &shifts, &estimator.baselines)?;
+        let paired = scmc_qmc::antithetic(&mapped);
+        let coefficients =
+            estimator.fit(if self.antithetic { &paired } else { &mapped }, &*pilot)?;
+        drop(paired);
+        estimator.coefficients = coefficients;
+        Ok((estimator, shifts))
+    }
+
+    fn mapped<'a>(
+        &self,
+        inner: &'a dyn Integrand,
+        layout: &PathLayout,
+        shifts: &[f64],
+        baselines: &'a [f64],
+    ) -> Result<Mapped<'a>> {
+        // Independent points have no early coordinates to favour.
+        let ordering =
+            if matches!(self.points, Points::Iid) { Ordering::Sequential } else { self.ordering };
+        Ok(Mapped {
+            inner,
+            mapping: Mapping::new(layout, inner.dimension(), ordering, shifts)?,
+            baselines,
+        })
+    }
+}

@@ -1,0 +1,107 @@
+//! When to stop.
+
+mod coefficients;
+mod kurtosis;
+mod spread;
+
+use std::ops::ControlFlow;
+
+use crate::sampling::Sampler;
+use crate::{Error, Estimate, Integrator, Progress, Result, StopReason, Structure};
+
+/// How a run decides that it has met its tolerance.
+///
+/// No rule can see an event that its sample missed. Each rests on an assumption that excludes
+/// such integrands, and sets [`Estimate::warning`] if the data contradict it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum StoppingRule {
+    /// For any points: the spread of independent replicates, whose length doubles, or the sample
+    /// variance of independent points. It takes the fewest samples, and no memory.
+    ///
+    /// It assumes a finite variance and a mean close to normal, allowing for some skew. Stopping
+    /// when the spread happens to be small would make the bar too short, so each doubling is
+    /// allowed only half the miss rate.
+    #[default]
+    Spread,
+    /// For independent points: the two-stage rule of Hickernell, Jiang, Liu and Owen (2013).
+    ///
+    /// It assumes only that the kurtosis is at most this, from 2 to 1e6; a normal law's is 3, and
+    /// 100 suits most payoffs. A pilot of about 2100 samples for each unit of it, at a confidence
+    /// of 0.99, bounds the variance. The Chebyshev and Berry–Esseen inequalities then give the
+    /// size of a fresh sample. The confidence holds at any size, with no appeal to a limit.
+    Kurtosis(f64),
+    /// For a digital net: the rule of Hickernell and Jiménez Rugama (2016), on one scramble.
+    ///
+    /// It assumes that the integrand's Walsh coefficients decay steadily, so that those of middle
+    /// order, times this inflation factor from 1 to 1e6, bound the ones that alias onto the mean.
+    /// Under that assumption the bound is certain, and the confidence is reported as 1.
+    ///
+    /// The paper's factor is 5, which suits smooth integrands in a few variables. A kink can make
+    /// the error twice that bound, and a jump seven times, with no warning. A factor of 40 covers
+    /// even an integrand with no structure at all 99 times in 100.
+    ///
+    /// It keeps every value, in about 24 bytes, and stops at 2²⁵ values over all outputs.
+    Walsh(f64),
+    /// For a lattice: the same with Fourier coefficients (Jiménez Rugama and Hickernell, 2016).
+    Fourier(f64),
+}
+
+/// A run under way.
+pub(crate) struct Run<'a> {
+    pub(crate) settings: &'a Integrator,
+    pub(crate) sampler: Sampler<'a>,
+    pub(crate) progress: &'a mut dyn FnMut(Progress<'_>) -> ControlFlow<()>,
+}
+
+impl Run<'_> {
+    pub(crate) fn follow(mut self, rule: StoppingRule, replicates: usize) -> Result<Vec<Estimate>> {
+        let (mut estimates, stop) = match (rule, self.sampler.points.structure()) {
+            (StoppingRule::Spread, _) => self.by_spread(replicates),
+            (StoppingRule::Kurtosis(bound), Structure::Independent) => self.by_kurtosis(bound),
+            (StoppingRule::Walsh(factor), Structure::DigitalNet) => {
+                self.by_coefficients::<f64>(factor)
+            }
+            (StoppingRule::Fourier(factor), Structure::Lattice) => {
+                self.by_coefficients::<num_complex::Complex64>(factor)
+            }
+            (rule, structure) => Err(Error::incompatible(format!(
+                "the stopping rule {rule:?} does not hold for points whose structure is {structure:?}"
+            ))),
+        }?;
+        estimates.iter_mut().for_each(|estimate| estimate.stop = stop);
+        Ok(estimates)
+    }
+
+    /// A function of no variables is constant, and has no event to miss.
+    fn scale(&self, output: usize) -> f64 {
+        if self.sampler.integrand.dimension() == 0 {
+            0.0
+        } else {
+            self.sampler.integrand.scale(output)
+        }
+    }
+
+    /// The largest ratio of an error to its tolerance.
+    fn excess(&self, estimates: &[Estimate]) -> f64 {
+        let ratio =
+            |estimate: &Estimate| Some(estimate.error / self.settings.tolerance(estimate.value)?);
+        // `max` drops the NaN of no error where none is allowed.
+        estimates.iter().filter_map(ratio).fold(0.0, f64::max)
+    }
+
+    /// Reports progress, and returns whether to cancel.
+    fn is_cancelled(&mut self, estimates: &[Estimate], planned_samples: u64) -> bool {
+        let excess = self.excess(estimates);
+        (self.progress)(Progress { estimates, planned_samples, excess }).is_break()
+    }
+
+    /// Why to stop at a point of decision, if at all.
+    fn verdict(&self, estimates: &[Estimate], budget_spent: bool) -> Option<StopReason> {
+        if self.excess(estimates) <= 1.0 {
+            Some(StopReason::ToleranceMet)
+        } else {
+            budget_spent.then_some(StopReason::BudgetExhausted)
+        }
+    }
+}
