@@ -130,6 +130,14 @@ def qmcpy_keister() -> float:
     return best_time(8, integrate, runs=2)
 
 
+def pyfeng_sabr() -> float:
+    """A ten-year SABR call, by the step, in batches that fit a cache."""
+    model = pyfeng.SabrMcChoiHuKwok2026(
+        0.25, vov=0.3, rho=-0.8, beta=0.3, n_path=10_000, dt=0.5, rn_seed=1
+    )
+    return best_time(200_000, lambda: model.price(1.0, 1.0, 10.0), runs=10)
+
+
 WORKLOADS: dict[str, Callable[..., float]] = {
     "quantlib-qe": lambda: quantlib_step(
         ql.HestonProcess.QuadraticExponential, 10_000, 80
@@ -137,6 +145,7 @@ WORKLOADS: dict[str, Callable[..., float]] = {
     "pyfeng-exact": pyfeng_exact_step,
     "pyfeng-exact-price": pyfeng_exact_price,
     "qmcpy-keister": qmcpy_keister,
+    "pyfeng-sabr": pyfeng_sabr,
     "numpy-ncx2": numpy_ncx2,
     "scipy-cdf": scipy_cdf,
     "scipy-quantile": scipy_quantile,

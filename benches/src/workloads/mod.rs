@@ -3,6 +3,7 @@ mod heston;
 mod kernels;
 mod noncentral;
 mod pricing;
+mod sabr;
 
 use crate::Workload;
 
@@ -14,6 +15,7 @@ pub fn all() -> Vec<Workload> {
         noncentral::workloads(),
         collocation::workloads(),
         pricing::workloads(),
+        sabr::workloads(),
     ]
     .into_iter()
     .flatten()

@@ -3,11 +3,13 @@
 use std::io::Write;
 
 use scmc_collocation::AdaptiveSampler;
+use scmc_core::{Cdf, check};
 use scmc_noncentral::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
 use scmc_noncentral::{CentralMethod, Construction};
+use scmc_sabr::Cev;
 
 use crate::failure::Failure;
-use crate::flags::whole;
+use crate::flags::{real, whole};
 use crate::ncx2::Parameters;
 
 /// Draws are made and printed this many at a time, so memory does not grow with the count.
@@ -26,6 +28,74 @@ pub(crate) enum Law {
         #[arg(long, value_enum)]
         method: Option<Method>,
     },
+    /// The spot at expiry under dS = rate S dt + sigma S^beta dW, absorbed at zero
+    #[command(
+        after_help = "Example:\n  scmc sample cev --forward 0.07 --sigma 0.4 --beta 0.5 --expiry 2 --count 1000"
+    )]
+    Cev(CevFlags),
+}
+
+#[derive(clap::Args)]
+pub(crate) struct CevFlags {
+    /// The forward or spot today
+    #[arg(long, visible_alias = "spot", value_name = "F", value_parser = real)]
+    forward: f64,
+    /// Scale of the volatility
+    #[arg(long, value_name = "S", value_parser = real)]
+    sigma: f64,
+    /// Elasticity, from 0 to 1
+    #[arg(long, value_name = "B", value_parser = real)]
+    beta: f64,
+    /// Rate of growth, continuously compounded
+    #[arg(long, value_name = "r", default_value = "0", value_parser = real)]
+    rate: f64,
+    /// Time of the draws, in years
+    #[arg(long, value_name = "T", value_parser = real)]
+    expiry: f64,
+    #[command(flatten)]
+    draws: Draws,
+    /// How to draw
+    #[arg(long, value_enum, default_value = "exact")]
+    method: CevMethod,
+    /// Nodes for the two polynomial methods
+    #[arg(long, value_name = "N", default_value = "5", value_parser = whole(2..=50))]
+    nodes: u64,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum CevMethod {
+    /// From a gamma and two normal draws
+    Exact,
+    /// Adaptive piecewise collocation; within 1e-10 in probability
+    Collocation,
+    /// One polynomial with virtual nodes (Grzelak et al. 2019); approximate
+    Virtual,
+    /// One polynomial on Chebyshev nodes above the atom; approximate
+    Chebyshev,
+}
+
+impl CevFlags {
+    fn run(&self, out: &mut dyn Write) -> Result<(), Failure> {
+        let model = Cev::builder().spot(check::within("forward", self.forward, 1e-20..=1e20)?);
+        let law = model
+            .sigma(self.sigma)
+            .beta(self.beta)
+            .rate(self.rate)
+            .build()?
+            .transition(self.expiry)?;
+        let polynomial = match self.method {
+            CevMethod::Exact => {
+                let sampler = law.sampler()?;
+                return self.draws.print(out, |rng, buffer| sampler.fill(rng, buffer));
+            }
+            CevMethod::Collocation => return self.draws.print_adaptive(out, &law),
+            CevMethod::Virtual => law.virtual_sampler(self.nodes as usize),
+            CevMethod::Chebyshev => {
+                law.chebyshev_sampler(self.nodes as usize, 1.0 - 1e-4 * law.sf(0.0)?)
+            }
+        }?;
+        self.draws.print(out, |rng, buffer| polynomial.fill(rng, buffer))
+    }
 }
 
 #[derive(clap::Args)]
@@ -53,6 +123,11 @@ pub(crate) enum Method {
 }
 
 impl Draws {
+    fn print_adaptive(&self, out: &mut dyn Write, law: &dyn Cdf) -> Result<(), Failure> {
+        let sampler = AdaptiveSampler::new(law, 1e-10)?;
+        self.print(out, |rng, buffer| sampler.fill(rng, buffer))
+    }
+
     fn print(
         &self,
         out: &mut dyn Write,
@@ -71,15 +146,15 @@ impl Draws {
 
 impl Law {
     pub(crate) fn run(&self, out: &mut dyn Write) -> Result<(), Failure> {
-        let Self::Ncx2 { parameters, draws, method } = self;
+        let (parameters, draws, method) = match self {
+            Self::Ncx2 { parameters, draws, method } => (parameters, draws, method),
+            Self::Cev(flags) => return flags.run(out),
+        };
         let law = parameters.law()?;
         let published = |central| law.sampler_with(central, Construction::Automatic);
         let sampler = match method {
             None => law.sampler(),
-            Some(Method::Collocation) => {
-                let sampler = AdaptiveSampler::new(&law, 1e-10)?;
-                return draws.print(out, |rng, buffer| sampler.fill(rng, buffer));
-            }
+            Some(Method::Collocation) => return draws.print_adaptive(out, &law),
             Some(Method::Marsaglia) => published(CentralMethod::Polar),
             Some(Method::Inversion) => published(CentralMethod::Inversion),
             Some(Method::AhrensDieter) => published(CentralMethod::AhrensDieter),

@@ -1,5 +1,7 @@
 //! Observation dates and the steps between them.
 
+use std::collections::BTreeMap;
+
 use crate::{Error, Result, check};
 
 /// The dates at which a path is observed, in years, and the steps that a scheme takes to each.
@@ -50,6 +52,28 @@ impl TimeGrid {
         let cut = |length: f64| (length * per_year - 1e-9).ceil().max(1.0) as usize;
         self.steps = self.lengths().map(cut).collect();
         Ok(self)
+    }
+
+    /// A value for each step, from its length. Steps whose lengths differ only by rounding share
+    /// one call of `build`.
+    pub fn map_steps<T: Clone>(&self, mut build: impl FnMut(f64) -> Result<T>) -> Result<Vec<T>> {
+        let (mut built, mut all) = (BTreeMap::<u64, T>::new(), Vec::with_capacity(self.steps()));
+        for (count, length) in self.intervals() {
+            // The difference of two dates carries their rounding.
+            let slack = (1e-12 * length)
+                .max(4.0 * f64::EPSILON * self.expiry() / count as f64)
+                .min(1e-9 * length);
+            let near = built.range((length - slack).to_bits()..=(length + slack).to_bits()).next();
+            let value = match near {
+                Some((_, value)) => value.clone(),
+                None => {
+                    let value = build(length)?;
+                    built.entry(length.to_bits()).or_insert(value).clone()
+                }
+            };
+            all.extend(std::iter::repeat_n(value, count));
+        }
+        Ok(all)
     }
 
     fn lengths(&self) -> impl Iterator<Item = f64> {

@@ -8,6 +8,7 @@ mod exact;
 mod grid;
 mod integrand;
 mod law;
+mod parameters;
 mod path;
 mod root;
 mod student;

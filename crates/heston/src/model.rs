@@ -1,6 +1,6 @@
 //! The model's parameters.
 
-use scmc_core::{Error, Result, check};
+use scmc_core::{Result, check};
 
 use crate::Cir;
 
@@ -24,52 +24,8 @@ pub struct Heston {
     pub(crate) dividend: f64,
 }
 
-macro_rules! parameters {
-    ($($name:ident: $doc:literal, $low:literal..=$high:literal, $default:expr;)*) => {
-        /// The parameters of a [`Heston`] model, by name.
-        #[derive(Clone, Copy, Debug, Default)]
-        #[must_use]
-        pub struct HestonBuilder {
-            $($name: Option<f64>,)*
-        }
-
-        impl HestonBuilder {
-            $(
-                #[doc = concat!($doc, " From ", stringify!($low), " to ", stringify!($high), ".")]
-                pub fn $name(self, $name: f64) -> Self {
-                    Self { $name: Some($name), ..self }
-                }
-            )*
-
-            /// The model, if every parameter without a default is given and all are in range.
-            pub fn build(self) -> Result<Heston> {
-                Ok(Heston {$(
-                    $name: {
-                        let name = stringify!($name);
-                        let value = self.$name.or($default).ok_or(Error::missing(name))?;
-                        check::within(name, value, $low..=$high)?
-                    },
-                )*})
-            }
-        }
-
-        impl Heston {
-            $(
-                #[doc = $doc]
-                pub fn $name(&self) -> f64 {
-                    self.$name
-                }
-            )*
-
-            /// A builder that starts from this model's parameters.
-            pub fn to_builder(&self) -> HestonBuilder {
-                HestonBuilder { $($name: Some(self.$name),)* }
-            }
-        }
-    };
-}
-
-parameters! {
+scmc_core::parameters! {
+    Heston, HestonBuilder;
     spot: "The price of the asset today.", 1e-50..=1e50, None;
     v0: "The variance today: the square of the volatility.", 0.0..=1e4, None;
     kappa: "The speed κ at which the variance reverts, a year.", 0.0..=1e8, None;
@@ -81,9 +37,9 @@ parameters! {
 }
 
 impl Heston {
-    /// Starts a model. Only `rate` and `dividend` have defaults.
-    pub fn builder() -> HestonBuilder {
-        HestonBuilder::default()
+    /// Any values in range go together.
+    fn checked(self) -> Result<Self> {
+        Ok(self)
     }
 
     /// The forward price for delivery at `expiry`.

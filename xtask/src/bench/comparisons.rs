@@ -102,8 +102,19 @@ fn integration() -> Vec<Comparison> {
     ]
 }
 
+fn sabr() -> Vec<Comparison> {
+    let pyfeng = [("PyFENG", Python, "pyfeng-sabr")];
+    vec![
+        row("SABR step, default scheme", "sabr/default", 8.0, &pyfeng),
+        row("SABR step, the same scheme", "sabr/choi-hu-kwok", 8.0, &pyfeng),
+    ]
+}
+
 pub(super) fn all() -> Vec<Comparison> {
-    [stepped(), exact(), noncentral(), collocation(), integration()].into_iter().flatten().collect()
+    [stepped(), exact(), noncentral(), collocation(), integration(), sabr()]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 fn stepped() -> Vec<Comparison> {

@@ -111,7 +111,7 @@ impl Flags {
         let report = match self.scheme {
             Method::Exact => {
                 let accuracy = simulation.table_accuracy(contract.scale(self.spot));
-                simulate(Scheme::ExactTo(accuracy), accuracy, Stepping::Exact)
+                simulate(Scheme::ExactTo(accuracy), accuracy, Stepping::Exact(1))
             }
             Method::Grzelak => {
                 let scheme =

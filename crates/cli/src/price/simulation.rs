@@ -11,8 +11,8 @@ use super::method::Method;
 use crate::failure::Failure;
 use crate::flags::{Threads, real, whole};
 
-/// The default budget, in uniforms: a few minutes' work for one thread.
-const BUDGET: u64 = 1 << 35;
+/// The default budget, in uniforms: some ten minutes' work for one thread.
+const BUDGET: u64 = 1 << 37;
 const MAX_PATHS: u64 = 1 << 37;
 
 #[derive(clap::Args)]
@@ -28,7 +28,7 @@ pub(crate) struct Simulation {
     /// Run exactly this many paths, with no tolerance
     #[arg(long, value_name = "N", group = "goal", value_parser = whole(2..=MAX_PATHS))]
     paths: Option<u64>,
-    /// Give up on a tolerance at this many paths [default: a few minutes' work, or
+    /// Give up on a tolerance at this many paths [default: some ten minutes' work, or
     /// seconds if the tolerance is clearly out of reach]
     #[arg(long, value_name = "N", conflicts_with = "paths", value_parser = whole(2..=MAX_PATHS))]
     max_paths: Option<u64>,
@@ -48,8 +48,8 @@ pub(crate) struct Simulation {
 /// How a scheme's steps are chosen when the user gives none.
 #[derive(Clone, Copy)]
 pub(crate) enum Stepping {
-    /// One to each fixing, with no bias.
-    Exact,
+    /// This many, or one to each fixing, with no bias.
+    Exact(usize),
     /// This many, since more would not remove the bias.
     Fixed(usize),
     /// Doubled from `first` to meet a tolerance, or else `usual`.
@@ -99,7 +99,7 @@ impl Simulation {
     fn is_spent(&self, progress: &Progress<'_>, rows: u64) -> bool {
         let left = (BUDGET / rows.max(32)) as f64 / progress.estimates[0].samples as f64;
         // The rest is not spent if even an error of order 1/n would miss.
-        let hopeless = left <= 1.0 || left <= 32.0 && progress.excess > left;
+        let hopeless = left <= 1.0 || left <= 128.0 && progress.excess > left;
         hopeless && self.max_paths.or(self.paths).is_none()
     }
 
@@ -117,8 +117,12 @@ impl Simulation {
             self.method.pricer(self.integrator(contract.default_tol(level), scale, accuracy));
         let grid = dates.clone().with_steps(match (self.steps, stepping) {
             (Some(steps), _) => steps as usize,
-            (_, Stepping::Exact) => 1,
-            (_, Stepping::Fixed(steps) | Stepping::Refined { usual: steps, .. }) => steps,
+            (
+                _,
+                Stepping::Exact(steps)
+                | Stepping::Fixed(steps)
+                | Stepping::Refined { usual: steps, .. },
+            ) => steps,
         })?;
         let rows = AtomicU64::new(0);
         let build = |grid| {
@@ -150,7 +154,7 @@ impl Simulation {
             let size = if absolute { scale } else { scale.min(100.0 * estimate.value.abs()) };
             estimate.error += accuracy * size;
         }
-        if matches!(stepping, Stepping::Exact) {
+        if matches!(stepping, Stepping::Exact(_)) {
             prices.bias = Some(vec![0.0; prices.estimates.len()]);
         }
         Ok(prices)

@@ -3,6 +3,7 @@
 mod contracts;
 mod heston;
 mod ncx2;
+mod sabr;
 
 use std::process::{Command, Output, Stdio};
 

@@ -7,8 +7,6 @@ mod grzelak;
 mod qe;
 pub(crate) mod step;
 
-use std::collections::HashMap;
-use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use scmc_core::{Error, Result, TimeGrid, check};
@@ -142,16 +140,7 @@ fn lengths(grid: &TimeGrid) -> impl Iterator<Item = f64> {
 
 /// Builds one step for each length. Lengths that differ only by the rounding of dates share one.
 fn shared<S: Step + 'static>(grid: &TimeGrid, build: impl Fn(f64) -> Result<S>) -> Result<Steps> {
-    let mut built = HashMap::new();
-    let step = |length: f64| -> Result<Arc<dyn Step>> {
-        Ok(match built.entry((length.to_bits() + (1 << 17)) >> 18) {
-            Entry::Occupied(entry) => Arc::clone(entry.get()),
-            Entry::Vacant(entry) => {
-                Arc::clone(entry.insert(Arc::new(build(length)?) as Arc<dyn Step>))
-            }
-        })
-    };
-    lengths(grid).map(step).collect()
+    grid.map_steps(|length| Ok(Arc::new(build(length)?) as Arc<dyn Step>))
 }
 
 /// The error that each draw may have, in standard deviations, for prices to keep this accuracy.

@@ -1,0 +1,213 @@
+//! Paths of the forward.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use scmc_core::{
+    Block, ConditionallyLognormal, Error, PathLayout, PathModel, Result, TimeGrid, check,
+};
+use scmc_simd::dispatch;
+
+use crate::cev::step::{BATCH, to_spots};
+use crate::schemes::Forward;
+use crate::schemes::volatility::{State, VolatilityStep};
+use crate::{LOGNORMAL, Sabr, Scheme};
+
+/// A [`Sabr`] model with a scheme and a grid: the [`PathModel`] that pricers take.
+///
+/// A path spends two uniforms a step on the volatility, unless ν = 0, and then up to three a step
+/// on the forward. Uniforms must lie strictly between 0 and 1.
+#[derive(Clone, Debug)]
+pub struct SabrPaths {
+    model: Sabr,
+    layout: PathLayout,
+    volatility: Vec<Arc<VolatilityStep>>,
+    forward: Forward,
+}
+
+impl Sabr {
+    /// Whether the default scheme has no step bias, so that one step for each date is enough.
+    pub fn has_exact_steps(&self) -> bool {
+        self.rho == 0.0 || self.nu == 0.0 || 1.0 - self.beta < LOGNORMAL
+    }
+
+    /// Prepares a scheme on a grid. The product of ν² and each step may not exceed 100.
+    pub fn paths(&self, scheme: Scheme, grid: TimeGrid) -> Result<SabrPaths> {
+        let (expiry, times) = (grid.expiry(), grid.step_times());
+        self.discount(expiry)?;
+        // A volatility without noise explains none of the forward's.
+        let model = if self.nu < 1e-100 { Self { nu: 0.0, rho: 0.0, ..*self } } else { *self };
+        let (volatility, forward) = scheme.steps(&model, &grid)?;
+        let (shared, own) = (if model.nu == 0.0 { 0 } else { 2 }, forward.uniforms());
+        // A strongly negative ρ cuts the volatility on just the paths that rise.
+        let light = self.local_volatility().powi(2) * expiry <= 1.0
+            && self.nu * self.nu * expiry <= if self.rho <= -0.7 { 1.0 } else { 0.1 };
+        let dimension = (shared + own) * times.len();
+        let mut layout =
+            PathLayout::new(grid, dimension, |_| self.forward, |t| (-self.rate * t).exp())?
+                .with_heavy_tail(!light);
+        for (first, stride) in [(shared * times.len(), own), (0, shared)] {
+            for row in 0..stride {
+                layout = layout.with_driver(first + row, stride, &times, row == 0)?;
+            }
+        }
+        Ok(SabrPaths { model, layout, volatility, forward })
+    }
+}
+
+fn batches(uniforms: &Block, dimension: usize) -> Result<impl Iterator<Item = Range<usize>>> {
+    check::count("dimension", uniforms.rows(), dimension..=dimension)?;
+    dispatch!(_isa => check::uniforms(uniforms.values()))?;
+    let samples = uniforms.samples();
+    Ok((0..samples).step_by(BATCH).map(move |start| start..samples.min(start + BATCH)))
+}
+
+/// The paths of a batch that are still simulated, in the order of the state's lanes.
+struct Living {
+    batch: Range<usize>,
+    /// Their offsets in the batch.
+    offsets: Vec<u8>,
+}
+
+impl Living {
+    fn new(batch: Range<usize>) -> Self {
+        Self { offsets: (0..batch.len()).map(|offset| offset as u8).collect(), batch }
+    }
+
+    /// Their uniforms in one row, by way of `buffer` once some are gone.
+    fn row<'a>(&self, row: &'a [f64], buffer: &'a mut [f64; BATCH]) -> &'a [f64] {
+        let row = &row[self.batch.clone()];
+        if self.offsets.len() == row.len() {
+            return row;
+        }
+        buffer.iter_mut().zip(&self.offsets).for_each(|(out, &offset)| *out = row[offset as usize]);
+        &buffer[..self.offsets.len()]
+    }
+
+    /// Drops the absorbed paths, if they are enough to repay the gathering.
+    fn prune(&mut self, state: &mut State) {
+        let alive = state.level[..self.offsets.len()].iter().filter(|&&level| level > 0.0).count();
+        if 8 * alive > 7 * self.offsets.len() {
+            return;
+        }
+        let mut kept = 0;
+        for lane in 0..self.offsets.len() {
+            (state.level[kept], state.alpha[kept]) = (state.level[lane], state.alpha[lane]);
+            self.offsets[kept] = self.offsets[lane];
+            kept += usize::from(state.level[kept] > 0.0);
+        }
+        self.offsets.truncate(kept);
+    }
+}
+
+impl SabrPaths {
+    /// Writes the forwards and, if there are rows for them, the values of α.
+    fn run(&self, uniforms: &Block, spots: &mut Block, alphas: &mut Block) -> Result<()> {
+        spots.reshape(self.layout.forwards().len(), uniforms.samples())?;
+        let (Sabr { alpha, shift, nu, .. }, start) = (self.model, self.model.local_volatility());
+        let (own, [a, b, c]) = (self.forward.uniforms(), &mut [[0.0; BATCH]; 3]);
+        for batch in batches(uniforms, self.layout.dimension())? {
+            let (mut state, mut steps, mut living) =
+                (State::new(start), 0.., Living::new(batch.clone()));
+            for (date, (count, _)) in self.layout.grid().intervals().enumerate() {
+                for step in steps.by_ref().take(count) {
+                    if step > 0 && alphas.rows() == 0 {
+                        living.prune(&mut state);
+                    }
+                    let row = |row, buffer, used| {
+                        if used { living.row(uniforms.row(row), buffer) } else { &[] }
+                    };
+                    let shared = [row(2 * step, a, nu > 0.0), row(2 * step + 1, b, nu > 0.0)];
+                    self.volatility[step].advance(shared, living.offsets.len(), &mut state)?;
+                    let row = |k, buffer| {
+                        if k < own {
+                            living.row(
+                                uniforms.row(self.conditional_dimension() + step * own + k),
+                                buffer,
+                            )
+                        } else {
+                            &[]
+                        }
+                    };
+                    self.forward.advance(step, [row(0, a), row(1, b), row(2, c)], &mut state)?;
+                }
+                let out = &mut spots.row_mut(date)[batch.clone()];
+                out.fill(0.0);
+                living
+                    .offsets
+                    .iter()
+                    .zip(&state.level)
+                    .for_each(|(&offset, &level)| out[offset as usize] = level);
+                to_spots(self.forward.power(), self.model.shifted(), shift, out);
+                if alphas.rows() > 0 {
+                    let out = alphas.row_mut(date)[batch.clone()].iter_mut();
+                    out.zip(&state.alpha).for_each(|(out, scaled)| *out = scaled * (alpha / start));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl PathModel for SabrPaths {
+    fn layout(&self) -> &PathLayout {
+        &self.layout
+    }
+
+    fn simulate(&self, uniforms: &Block, spots: &mut Block) -> Result<()> {
+        self.run(uniforms, spots, &mut Block::default())
+    }
+
+    /// The factor is α.
+    fn simulate_with_factor(
+        &self,
+        uniforms: &Block,
+        spots: &mut Block,
+        factors: &mut Block,
+    ) -> Result<()> {
+        factors.reshape(self.layout.forwards().len(), uniforms.samples())?;
+        self.run(uniforms, spots, factors)
+    }
+
+    fn as_conditional(&self) -> Option<&dyn ConditionallyLognormal> {
+        (1.0 - self.model.beta < LOGNORMAL && self.model.shift == 0.0).then_some(self)
+    }
+}
+
+/// Only for β = 1 with no shift; otherwise the law is an error.
+impl ConditionallyLognormal for SabrPaths {
+    fn conditional_dimension(&self) -> usize {
+        if self.model.nu == 0.0 { 0 } else { 2 * self.volatility.len() }
+    }
+
+    fn conditional_law(&self, uniforms: &Block, law: &mut Block) -> Result<()> {
+        self.as_conditional()
+            .ok_or(Error::incompatible("the forward is lognormal only for β = 1 with no shift"))?;
+        law.reshape(2, uniforms.samples())?;
+        law.values_mut().fill(0.0);
+        let (rho, (means, variances)) =
+            (self.model.rho, law.values_mut().split_at_mut(uniforms.samples()));
+        for batch in batches(uniforms, self.conditional_dimension())? {
+            let mut state = State::new(self.model.local_volatility());
+            for step in 0..self.volatility.len() {
+                let row = |k| {
+                    if self.model.nu == 0.0 {
+                        &[]
+                    } else {
+                        &uniforms.row(2 * step + k)[batch.clone()]
+                    }
+                };
+                self.volatility[step].advance([row(0), row(1)], batch.len(), &mut state)?;
+                for (k, path) in batch.clone().enumerate() {
+                    means[path] += rho * (state.noise[k] - 0.5 * rho * state.integral[k]);
+                    variances[path] += (1.0 - rho) * (1.0 + rho) * state.integral[k];
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn has_heavy_tail(&self) -> bool {
+        self.layout.has_heavy_tail()
+    }
+}

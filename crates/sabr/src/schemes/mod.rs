@@ -1,0 +1,139 @@
+//! The choice of scheme.
+
+mod coupled;
+mod curve;
+mod islah;
+pub(crate) mod volatility;
+
+use std::sync::Arc;
+
+use scmc_core::{Result, TimeGrid, check};
+use scmc_simd::{dispatch, vector::Isa};
+
+use self::coupled::{CoupledStep, LEAST_POWER, Quantiles};
+use self::islah::IslahStep;
+use self::volatility::{State, VolatilityStep};
+use crate::Sabr;
+use crate::cev::step::CevStep;
+
+/// How the forward advances. Every scheme draws α and the integral of α² from their true law.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Scheme {
+    /// [`MartingaleTo`](Self::MartingaleTo) an accuracy of 1e-6.
+    #[default]
+    Martingale,
+    /// Exact steps [where they exist](Sabr::has_exact_steps), and otherwise a martingale whose
+    /// bias falls quickly with the step.
+    ///
+    /// For β up to 0.95, that is a whole CEV step at the score of the correlated noise, scaled to
+    /// keep the mean: three uniforms a step. For a larger β it is [`ChoiHuKwok`](Self::ChoiHuKwok).
+    ///
+    /// The integral of α² comes from a table, good to this relative accuracy, from 1e-8 to 1e-3.
+    /// Equal steps share their tables; each other length takes a few tenths of a second.
+    MartingaleTo(f64),
+    /// The scheme of Choi, Hu and Kwok (2026), from five uniforms a step. The noise that the
+    /// forward shares with α moves it as if it were lognormal; the rest is an exact CEV step.
+    ///
+    /// Its bias is in proportion to the step, at best. For ρ ≤ 0 it keeps the mean of the forward.
+    /// For ρ > 0 the mean falls short by the chance that α explodes within a step, when paths are
+    /// weighted by the forward.
+    ChoiHuKwok,
+    /// The scheme of Grzelak et al. (2019), for β and |ρ| up to 0.99, ν from 0.001 and up to 32
+    /// steps: Islah's (2009) law of the forward given α and the integral of α², collocated on
+    /// nodes from a pilot's moments, with virtual nodes and a stretched grid. That law is exact
+    /// only for ρ = 0, and the polynomials add a bias of their own. For comparison only.
+    Islah {
+        /// Nodes for each of α, the integral and the forward before. The paper has 6.
+        condition_nodes: usize,
+        /// Nodes of the normal variable. The paper has 9.
+        forward_nodes: usize,
+    },
+}
+
+/// The steps of the forward, given those of the volatility.
+#[derive(Clone, Debug)]
+pub(crate) enum Forward {
+    Split { cev: CevStep, rho: f64 },
+    Coupled { power: f64, steps: Vec<Arc<CoupledStep>> },
+    Islah(Vec<IslahStep>),
+}
+
+impl Scheme {
+    pub(crate) fn steps(
+        self,
+        model: &Sabr,
+        grid: &TimeGrid,
+    ) -> Result<(Vec<Arc<VolatilityStep>>, Forward)> {
+        let accuracy = if let Self::MartingaleTo(accuracy) = self { accuracy } else { 1e-6 };
+        let accuracy = check::within("accuracy", accuracy, 1e-8..=1e-3)?;
+        let volatility = grid.map_steps(|length| {
+            VolatilityStep::new(model.nu, length, grid, accuracy).map(Arc::new)
+        })?;
+        let power = 1.0 - model.beta;
+        let forward = match self {
+            Self::Islah { condition_nodes, forward_nodes } => Forward::Islah(IslahStep::all(
+                model,
+                &volatility,
+                (condition_nodes, forward_nodes),
+            )?),
+            Self::Martingale | Self::MartingaleTo(_)
+                if power >= LEAST_POWER && !model.has_exact_steps() =>
+            {
+                let quantiles = Arc::new(Quantiles::new(power, accuracy)?);
+                let steps = grid.map_steps(|length| {
+                    let step = volatility
+                        .iter()
+                        .find(|step| step.length == length)
+                        .expect("the grid is the same");
+                    CoupledStep::new(Arc::clone(&quantiles), step, model.rho).map(Arc::new)
+                })?;
+                Forward::Coupled { power, steps }
+            }
+            _ => Forward::Split { cev: CevStep::new(power)?, rho: model.rho },
+        };
+        Ok((volatility, forward))
+    }
+}
+
+impl Forward {
+    /// The uniforms that a step spends.
+    pub(crate) fn uniforms(&self) -> usize {
+        if let Self::Split { cev, .. } = self { cev.uniforms() } else { 1 }
+    }
+
+    /// The power of the forward that a level is; 0 for the forward itself.
+    pub(crate) fn power(&self) -> f64 {
+        match self {
+            Self::Split { cev, .. } => cev.power,
+            Self::Coupled { power, .. } => *power,
+            Self::Islah(_) => 0.0,
+        }
+    }
+
+    pub(crate) fn advance(
+        &self,
+        step: usize,
+        uniforms: [&[f64]; 3],
+        state: &mut State,
+    ) -> Result<()> {
+        let (cev, rho) = match self {
+            Self::Islah(steps) => return steps[step].advance(uniforms[0], state),
+            Self::Coupled { steps, .. } => return steps[step].advance(uniforms[0], state),
+            Self::Split { cev, rho } => (cev, *rho),
+        };
+        let (n, power, State { level, noise, integral, .. }) =
+            (uniforms[0].len(), cev.power, state);
+        if rho != 0.0 {
+            dispatch!(isa => for at in isa.groups(n) {
+                let (before, area) = (isa.load(&level[at..]), isa.load(&integral[at..]));
+                let slope = if power == 0.0 { isa.splat(rho) } else { isa.splat(rho) / before.max(1e-60) };
+                let log = slope * (slope * -0.5).mul_add(area, isa.load(&noise[at..]));
+                let moved = before * (if power == 0.0 { log } else { log * power }).min(200.0).exp();
+                moved.min(1e150).store(&mut level[at..]);
+                (area * ((1.0 - rho) * (1.0 + rho))).store(&mut integral[at..]);
+            });
+        }
+        cev.advance(uniforms, &integral[..n], &mut level[..n])
+    }
+}

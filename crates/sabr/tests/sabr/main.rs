@@ -1,0 +1,12 @@
+//! The crate's tests, in one binary.
+
+mod cev;
+mod laws;
+mod paths;
+
+use scmc_sabr::Sabr;
+
+/// From the forward, α, β, ν and ρ.
+fn sabr([forward, alpha, beta, nu, rho]: [f64; 5]) -> scmc_sabr::Result<Sabr> {
+    Sabr::builder().forward(forward).alpha(alpha).beta(beta).nu(nu).rho(rho).build()
+}
