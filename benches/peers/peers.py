@@ -1,5 +1,6 @@
 """Times one workload of a Python peer and prints its nanoseconds per unit of work."""
 
+import itertools
 import sys
 import timeit
 from collections.abc import Callable
@@ -138,6 +139,37 @@ def pyfeng_sabr() -> float:
     return best_time(200_000, lambda: model.price(1.0, 1.0, 10.0), runs=10)
 
 
+def numpy_least_squares(block: float) -> float:
+    """The sine integral in ten variables at degree 3, by the normal equations.
+
+    The matrix is built in blocks of this many of the 1e5 samples, with one product an entry.
+    """
+    names = [
+        name
+        for degree in range(4)
+        for name in itertools.combinations_with_replacement(range(10), degree)
+    ]
+    links = [
+        (names.index(name[: name.index(name[-1])]), name.count(name[-1]), name[-1])
+        for name in names[1:]
+    ]
+
+    def integrate() -> object:
+        rng = np.random.default_rng(1)
+        matrix = np.ones((len(names) + 1, int(block)))
+        gram = np.zeros((len(matrix), len(matrix)))
+        for _ in range(int(100_000 / block)):
+            x = rng.random((10, int(block)))
+            table = np.moveaxis(np.polynomial.legendre.legvander(2 * x - 1, 3), 2, 0)
+            for row, (parent, power, variable) in enumerate(links, 1):
+                np.multiply(matrix[parent], table[power, variable], out=matrix[row])
+            matrix[-1] = np.sin(x.sum(axis=0))
+            gram += matrix @ matrix.T
+        return np.linalg.solve(gram[:-1, :-1], gram[:-1, -1])[0]
+
+    return best_time(1, integrate)
+
+
 WORKLOADS: dict[str, Callable[..., float]] = {
     "quantlib-qe": lambda: quantlib_step(
         ql.HestonProcess.QuadraticExponential, 10_000, 80
@@ -146,6 +178,7 @@ WORKLOADS: dict[str, Callable[..., float]] = {
     "pyfeng-exact-price": pyfeng_exact_price,
     "qmcpy-keister": qmcpy_keister,
     "pyfeng-sabr": pyfeng_sabr,
+    "numpy-least-squares": numpy_least_squares,
     "numpy-ncx2": numpy_ncx2,
     "scipy-cdf": scipy_cdf,
     "scipy-quantile": scipy_quantile,

@@ -1,6 +1,7 @@
 mod collocation;
 mod heston;
 mod kernels;
+mod mcls;
 mod noncentral;
 mod pricing;
 mod sabr;
@@ -16,6 +17,7 @@ pub fn all() -> Vec<Workload> {
         collocation::workloads(),
         pricing::workloads(),
         sabr::workloads(),
+        mcls::workloads(),
     ]
     .into_iter()
     .flatten()

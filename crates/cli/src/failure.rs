@@ -56,6 +56,8 @@ impl From<Error> for Failure {
         let flag = match name {
             "x" | "p" => format!("the argument {name}"),
             "dividend" => "--div".to_owned(),
+            "number of spots" => "the number of --spot values".to_owned(),
+            "number of vols" => "the number of --vol values".to_owned(),
             "number of strikes" => "the number of --strike values".to_owned(),
             name => format!("--{}", name.replace('_', "-")),
         };

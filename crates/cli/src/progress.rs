@@ -1,5 +1,6 @@
 //! The progress bar of a long run.
 
+use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -24,4 +25,25 @@ pub(crate) fn bar() -> impl FnMut(&Progress<'_>) {
             bar.set_message(format!(", error {error:.1e}"));
         }
     }
+}
+
+/// Runs `work`, with a spinner in place of the bar, for work whose length is unknown.
+pub(crate) fn spinning<T>(work: impl FnOnce() -> T) -> T {
+    let (done, wait) = mpsc::channel::<()>();
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            let mut spinner = None;
+            while wait.recv_timeout(Duration::from_secs(1)) == Err(mpsc::RecvTimeoutError::Timeout)
+            {
+                let new = || {
+                    ProgressBar::new_spinner()
+                        .with_message("fitting")
+                        .with_finish(ProgressFinish::AndClear)
+                };
+                spinner.get_or_insert_with(new).tick();
+            }
+        });
+        let _done = done;
+        work()
+    })
 }

@@ -53,6 +53,27 @@ impl Estimate {
         Self { value, error, confidence, samples, stop, warning: None }
     }
 
+    /// Student's t interval, from a standard error with `df` degrees of freedom.
+    pub fn from_standard_error(
+        value: f64,
+        standard_error: f64,
+        df: u64,
+        confidence: f64,
+        samples: u64,
+    ) -> crate::Result<Self> {
+        let df = crate::check::count("df", df, 1..=u64::MAX)? as f64;
+        let critical =
+            crate::student::critical_value(crate::check::open_unit("confidence", confidence)?, df)?;
+        let error = critical * crate::check::non_negative("standard_error", standard_error)?;
+        Ok(Self::new(
+            crate::check::finite("value", value)?,
+            error,
+            confidence,
+            samples,
+            StopReason::SampleCount,
+        ))
+    }
+
     /// Whether the run did what was asked: met its tolerance, or drew all its samples.
     pub fn converged(&self) -> bool {
         matches!(self.stop, StopReason::ToleranceMet | StopReason::SampleCount)

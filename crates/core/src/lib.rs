@@ -18,7 +18,7 @@ pub use block::Block;
 pub use error::{Error, Result};
 pub use estimate::{Estimate, StopReason, Warning};
 pub use grid::TimeGrid;
-pub use integrand::{Integrand, PointSet, Structure};
+pub use integrand::{Integrand, PointSet, Structure, from_fn};
 pub use law::{Cdf, Moments, Quantile};
 pub use path::{ConditionallyLognormal, Driver, PathLayout, PathModel};
 pub use root::find_root;

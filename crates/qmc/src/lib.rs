@@ -1,6 +1,6 @@
 #![doc = include_str!("../README.md")]
 
-mod adapters;
+mod antithetic;
 mod brownian;
 mod burley;
 mod directions;
@@ -12,7 +12,7 @@ mod sampling;
 mod sobol;
 mod tally;
 
-pub use adapters::{antithetic, from_fn};
+pub use antithetic::antithetic;
 pub use brownian::{BrownianPath, Ordering};
 pub use burley::Burley;
 pub use iid::Iid;
@@ -22,6 +22,7 @@ pub use rules::StoppingRule;
 pub use sampling::BLOCK_SAMPLES;
 pub use scmc_core::{
     Block, Error, Estimate, Integrand, PointSet, Result, StopReason, Structure, Sums, Warning,
+    from_fn,
 };
 pub use sobol::Sobol;
 pub use tally::Tally;

@@ -223,6 +223,20 @@ impl<S: Isa> Vector<S> {
         Self(each!(i => self.0[i].mul_add(factor.0[i], term.0[i])))
     }
 
+    /// The sum of the lanes. Its rounding depends on the level.
+    #[cfg_attr(optimised, inline(always))]
+    pub fn sum(self) -> f64 {
+        let (mut lanes, mut n) = ([0.0; MAX_LANES / 4], S::LANES / 4);
+        ((self.0[0] + self.0[1]) + (self.0[2] + self.0[3])).store_slice(&mut lanes[..n]);
+        while n > 1 {
+            n /= 2;
+            for k in 0..n {
+                lanes[k] += lanes[k + n];
+            }
+        }
+        lanes[0]
+    }
+
     /// The square root.
     #[cfg_attr(optimised, inline(always))]
     pub fn sqrt(self) -> Self {

@@ -110,8 +110,16 @@ fn sabr() -> Vec<Comparison> {
     ]
 }
 
+fn least_squares() -> Vec<Comparison> {
+    let numpy = [
+        ("NumPy, one matrix", Python, "numpy-least-squares 100000"),
+        ("NumPy, in blocks", Python, "numpy-least-squares 2000"),
+    ];
+    vec![row("Least squares, 10⁵ × 286", "mcls/automatic", 3.0, &numpy)]
+}
+
 pub(super) fn all() -> Vec<Comparison> {
-    [stepped(), exact(), noncentral(), collocation(), integration(), sabr()]
+    [stepped(), exact(), noncentral(), collocation(), integration(), sabr(), least_squares()]
         .into_iter()
         .flatten()
         .collect()

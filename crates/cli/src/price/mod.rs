@@ -1,5 +1,6 @@
 //! `scmc price`.
 
+mod basket;
 mod contract;
 mod heston;
 mod method;
@@ -19,6 +20,9 @@ pub(crate) enum Model {
     /// Options under the SABR model, absorbed at zero
     #[command(after_help = sabr::help())]
     Sabr(sabr::Flags),
+    /// Options on several Black–Scholes assets, by least-squares Monte Carlo
+    #[command(after_help = basket::help())]
+    Basket(basket::Flags),
 }
 
 impl Model {
@@ -26,6 +30,7 @@ impl Model {
         match self {
             Self::Heston(flags) => flags.run(out),
             Self::Sabr(flags) => flags.run(out),
+            Self::Basket(flags) => flags.run(out),
         }
     }
 }

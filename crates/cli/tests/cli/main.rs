@@ -1,5 +1,6 @@
 //! The command as a user runs it.
 
+mod basket;
 mod contracts;
 mod heston;
 mod ncx2;

@@ -1,0 +1,72 @@
+//! Conjugate gradients on the normal equations, without forming them.
+
+use faer::{Mat, Side};
+use scmc_core::{Error, Result};
+
+use super::{Matrix, Solution, Solver};
+use crate::{add_multiple, dot};
+
+const MAX_PASSES: usize = 2000;
+
+/// The condition number of the Lanczos matrix, which the step lengths and the ratios of
+/// successive squared gradients define. It rises towards that of the matrix itself.
+fn condition(steps: &[(f64, f64)]) -> f64 {
+    let entry = |i: usize, j: usize| match i.checked_sub(j) {
+        Some(0) => 1.0 / steps[i].0 + i.checked_sub(1).map_or(0.0, |k| steps[k].1 / steps[k].0),
+        Some(1) => steps[j].1.sqrt() / steps[j].0,
+        _ => 0.0,
+    };
+    let n = steps.len().min(200);
+    match Mat::from_fn(n, n, entry).self_adjoint_eigenvalues(Side::Lower).as_deref() {
+        Ok([least, .., most]) => (most / least.max(0.0)).sqrt(),
+        _ => 1.0,
+    }
+}
+
+/// Gives up once the condition number is seen to be over `limit`.
+pub(super) fn solve(
+    matrix: &dyn Matrix,
+    rhs: &[f64],
+    tolerance: f64,
+    limit: f64,
+) -> Result<Solution> {
+    let columns = matrix.shape().1;
+    let (mut residual, mut image) = (rhs.to_vec(), vec![0.0; rhs.len()]);
+    let (mut coefficients, mut gradient, mut steps) =
+        (vec![0.0; columns], vec![0.0; columns], Vec::new());
+    matrix.multiply_transposed(&residual, &mut gradient)?;
+    let (mut direction, mut square) = (gradient.clone(), dot(&gradient, &gradient));
+    let mut goal = tolerance * tolerance * square;
+    while steps.len() < MAX_PASSES && (limit.is_infinite() || condition(&steps) <= limit) {
+        if !square.is_finite() {
+            return Err(Error::bad_value("the matrix", square, "a product with it"));
+        } else if square <= goal {
+            let (iterations, condition) = (steps.len(), Some(condition(&steps)));
+            return Ok(Solution {
+                coefficients,
+                solver: Solver::ConjugateGradients,
+                iterations,
+                condition,
+            });
+        }
+        matrix.multiply(&direction, &mut image)?;
+        let length = square / dot(&image, &image);
+        add_multiple(&mut coefficients, length, &direction);
+        add_multiple(&mut residual, -length, &image);
+        matrix.multiply_transposed(&residual, &mut gradient)?;
+        // Rounding in that product hides any smaller gradient; 1/length stands for ‖A‖².
+        goal = goal.max(1e-30 * dot(&residual, &residual) / length * f64::from(steps.is_empty()));
+        let ratio = dot(&gradient, &gradient) / square;
+        direction
+            .iter_mut()
+            .zip(&gradient)
+            .for_each(|(direction, gradient)| *direction = gradient + ratio * *direction);
+        square *= ratio;
+        steps.push((length, ratio));
+    }
+    let detail = format!(
+        "the condition number is at least {:.1e}; take QR, or an orthonormal basis",
+        condition(&steps)
+    );
+    Err(Error::no_convergence("the conjugate gradient method", detail))
+}

@@ -1,0 +1,183 @@
+//! The Jacobi stochastic volatility model.
+
+use scmc_core::{Block, Error, PathLayout, PathModel, Result, TimeGrid, check};
+use scmc_simd::{dispatch, vector::Isa};
+
+use crate::Diffusion;
+
+/// The model of Ackerer, Filipović and Pulido (2018): Heston's, with the variance kept in a range.
+///
+/// ```text
+/// dV = κ(θ − V) dt + σ √Q dW₁,      Q = (V − v_min)(v_max − V)/(√v_max − √v_min)²
+/// d ln S = (rate − V/2) dt + ρ √Q dW₁ + √(V − ρ²Q) dW₂
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Jacobi {
+    spot: f64,
+    v0: f64,
+    kappa: f64,
+    theta: f64,
+    sigma: f64,
+    rho: f64,
+    v_min: f64,
+    v_max: f64,
+    rate: f64,
+}
+
+scmc_core::parameters! {
+    Jacobi, JacobiBuilder;
+    spot: "The price of the asset today.", 1e-50..=1e50, None;
+    v0: "The variance today, within its range.", 0.0..=100.0, None;
+    kappa: "The speed κ at which the variance reverts, a year.", 0.0..=1e4, None;
+    theta: "The long-run variance θ, within the range.", 0.0..=100.0, None;
+    sigma: "The volatility of variance σ.", 0.0..=100.0, None;
+    rho: "The correlation parameter ρ.", -1.0..=1.0, None;
+    v_min: "The least variance.", 0.0..=100.0, None;
+    v_max: "The greatest variance, above the least.", 1e-8..=100.0, None;
+    rate: "The continuously compounded interest rate, 0 by default.", -10.0..=10.0, Some(0.0);
+}
+
+/// A [`Jacobi`] model on a grid, by Euler steps with the variance held in its range.
+///
+/// A step spends two uniforms. The bias is in proportion to the step, so these draws agree with the
+/// model's exact moments only to that bias. An error bar that uses both leaves it out.
+#[derive(Clone, Debug)]
+pub struct JacobiPaths {
+    model: Jacobi,
+    layout: PathLayout,
+}
+
+impl Jacobi {
+    fn checked(self) -> Result<Self> {
+        check::within("v_max", self.v_max, self.v_min * (1.0 + 1e-6)..=f64::MAX)?;
+        check::within("v0", self.v0, self.v_min..=self.v_max)?;
+        check::within("theta", self.theta, self.v_min..=self.v_max).map(|_| self)
+    }
+
+    fn check_expiry(&self, expiry: f64) -> Result<f64> {
+        let limit = 50.0 / check::within("expiry", expiry, TimeGrid::EXPIRY)?;
+        check::within("rate", self.rate, -limit..=limit).map(|_| expiry)
+    }
+
+    /// The coefficients of Q.
+    fn shape(&self) -> [f64; 3] {
+        let width = (self.v_max.sqrt() - self.v_min.sqrt()).powi(2);
+        [-self.v_min * self.v_max, self.v_min + self.v_max, -1.0].map(|term| term / width)
+    }
+
+    fn in_unit(&self, unit: f64) -> Result<Diffusion> {
+        Diffusion::volatility(
+            [self.kappa, self.theta, self.sigma, self.rho, self.rate],
+            self.shape(),
+            unit,
+        )
+    }
+
+    /// The process of the log-spot and the variance, for its moments.
+    pub fn diffusion(&self) -> Result<Diffusion> {
+        self.in_unit(1.0)
+    }
+
+    /// The price of a call, from a Hermite expansion of the log-spot's density up to order `terms`,
+    /// at most 100. The paper has 50.
+    ///
+    /// The series converges more slowly the further v_max lies above the usual variance. Compare
+    /// two orders to judge its error. Where rounding takes over, that is an error.
+    pub fn call(&self, strike: f64, expiry: f64, terms: usize) -> Result<f64> {
+        let log_strike = (check::within("strike", strike, 1e-80..=1e80)? / self.spot).ln();
+        let first = self.diffusion()?.moments(&[0.0, self.v0], self.check_expiry(expiry)?, 2)?;
+        let (mean, terms) = (first.get(&[1, 0])?, check::count("terms", terms, 0..=100)?);
+        // The weight must be wider than this for the series to converge.
+        let width = (first.get(&[2, 0])? - mean * mean).max(0.5005 * self.v_max * expiry).sqrt();
+        // Derivatives act on Hermite polynomials as on powers, so only the starting values differ.
+        let start = hermite(-mean / width, terms);
+        let means = self.in_unit(width)?.evolve(expiry, terms, |powers| {
+            start[powers[0] as usize] * self.v0.powi(powers[1] as i32)
+        })?;
+        let (edge, mut tails) = ((log_strike - mean) / width, [0.0; 2]);
+        tails.copy_from_slice(&[width - edge, -edge]);
+        scmc_simd::normal_cdf(&mut tails);
+        let (at_edge, density) = (
+            hermite(edge.clamp(-100.0, 100.0), terms),
+            (log_strike - 0.5 * edge * edge).exp() / std::f64::consts::TAU.sqrt(),
+        );
+        let mut integral = (mean + 0.5 * width * width).exp() * tails[0];
+        let (mut price, mut factorial) = (integral - log_strike.exp() * tails[1], 1.0);
+        for order in 1..=terms {
+            factorial *= order as f64;
+            let moment = means.get(&[order as u32, 0])?;
+            // The squares of the scaled moments add up to a modest norm.
+            if moment.abs() > 100.0 * factorial.sqrt() {
+                return Err(Error::invalid(
+                    "terms",
+                    terms as f64,
+                    format!("below {order}, where rounding takes over"),
+                ));
+            }
+            price += width * integral * moment / factorial;
+            integral = at_edge[order - 1] * density + width * integral;
+        }
+        check::finite("the price", self.spot * (-self.rate * expiry).exp() * price)
+            .map(|price| price.max(0.0))
+    }
+
+    /// Prepares paths on a grid.
+    pub fn paths(&self, grid: TimeGrid) -> Result<JacobiPaths> {
+        self.check_expiry(grid.expiry())?;
+        let (times, growth) = (grid.step_times(), |time: f64| (self.rate * time).exp());
+        let heavy_tail = self.v_max * grid.expiry() > 1.0;
+        let layout =
+            PathLayout::new(grid, 2 * times.len(), |t| self.spot * growth(t), |t| growth(-t))?;
+        let layout = layout.with_driver(1, 2, &times, true)?.with_driver(0, 2, &times, true)?;
+        Ok(JacobiPaths { model: *self, layout: layout.with_heavy_tail(heavy_tail) })
+    }
+}
+
+/// The probabilists' Hermite polynomials at `x`, up to `degree`.
+fn hermite(x: f64, degree: usize) -> Vec<f64> {
+    let mut values = vec![1.0, x];
+    (1..degree).for_each(|k| values.push(x * values[k] - k as f64 * values[k - 1]));
+    values
+}
+
+impl PathModel for JacobiPaths {
+    fn layout(&self) -> &PathLayout {
+        &self.layout
+    }
+
+    fn simulate(&self, uniforms: &Block, spots: &mut Block) -> Result<()> {
+        self.simulate_with_factor(uniforms, spots, &mut Block::default())
+    }
+
+    /// The factor is the variance.
+    fn simulate_with_factor(
+        &self,
+        uniforms: &Block,
+        spots: &mut Block,
+        factors: &mut Block,
+    ) -> Result<()> {
+        let (dimension, forwards) = (self.layout.dimension(), self.layout.forwards());
+        check::count("dimension", uniforms.rows(), dimension..=dimension)?;
+        check::uniforms(uniforms.values())?;
+        spots.reshape(forwards.len(), uniforms.samples())?;
+        factors.reshape(forwards.len(), uniforms.samples())?;
+        let (Jacobi { v0, kappa, theta, sigma, rho, v_min, v_max, .. }, shape) =
+            (self.model, self.model.shape());
+        dispatch!(isa => for at in isa.groups(uniforms.samples()) {
+            let (mut log, mut v, mut row) = (isa.splat(0.0), isa.splat(v0), 0);
+            for (date, (count, step)) in self.layout.grid().intervals().enumerate() {
+                for _ in 0..count {
+                    let q = v.polynomial(&shape).max(0.0).min(v);
+                    let shared = (q * step).sqrt() * isa.load(&uniforms.row(row)[at..]).normal_quantile();
+                    let own = (q.mul_add(-rho * rho, v).max(0.0) * step).sqrt() * isa.load(&uniforms.row(row + 1)[at..]).normal_quantile();
+                    log = shared.mul_add(rho, v.mul_add(-0.5 * step, log + own));
+                    v = shared.mul_add(sigma, (v - theta).mul_add(-(kappa * step).min(1.0), v)).max(v_min).min(v_max);
+                    row += 2;
+                }
+                (log.min(500.0).exp() * forwards[date]).store(&mut spots.row_mut(date)[at..]);
+                v.store(&mut factors.row_mut(date)[at..]);
+            }
+        });
+        Ok(())
+    }
+}
