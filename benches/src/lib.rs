@@ -47,4 +47,9 @@ fn workload(name: impl Into<String>, setup: impl Fn() -> Job + 'static) -> Workl
     (name.into(), Box::new(setup))
 }
 
-pub use workloads::all;
+pub use workloads::{all, case_one};
+
+/// Compiles and runs the manual's snippets. This package already depends on what they use.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/extending.md")]
+struct Manual;

@@ -12,20 +12,28 @@ use clap::Parser;
 enum Task {
     /// Run the criterion benchmarks, or compare with other libraries
     Bench {
-        /// Time each workload beside its peers, which are installed under target/peers
+        /// Time each workload beside its peers, which are installed under target/peers. With no
+        /// filter, write docs/performance.md
         #[arg(long)]
         peers: bool,
         /// Run only the workloads whose name contains this
         filter: Option<String>,
     },
-    /// Build the API documentation, with warnings denied
-    Doc,
+    /// Recompute the papers' tables and figures into docs/papers.md; fails if one is out of tolerance
+    Reproduce,
+    /// Build the API documentation, with warnings denied, and docs/papers.md
+    Doc {
+        /// Write no page, and fail if its tables are out of date
+        #[arg(long)]
+        check: bool,
+    },
 }
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Bench { peers: false, filter } => bench::criterion(filter.as_deref()),
         Task::Bench { peers: true, filter } => bench::against_peers(filter.as_deref()),
-        Task::Doc => doc::build(),
+        Task::Reproduce => doc::reproduce(false),
+        Task::Doc { check } => doc::build(check),
     }
 }

@@ -1,15 +1,10 @@
 //! Running other programs from the workspace's root.
 
 use std::ffi::OsStr;
-use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
-
-/// A path from the workspace's root.
-pub(crate) fn path(relative: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).with_file_name(relative)
-}
+use xtask::path;
 
 pub(crate) fn command(program: impl AsRef<OsStr>, arguments: &str) -> Command {
     let mut command = Command::new(program);
@@ -30,4 +25,11 @@ pub(crate) fn read(command: &mut Command) -> Result<String> {
     let output = output.with_context(|| format!("cannot start {command:?}"))?;
     ensure!(output.status.success(), "{command:?} ended with {}", output.status);
     Ok(String::from_utf8(output.stdout)?)
+}
+
+/// Builds the workspace's programs, with no flags of the caller's, and returns one of them.
+pub(crate) fn release(name: &str) -> Result<Command> {
+    run(cargo("build --quiet --release --workspace --bins --target-dir target")
+        .env_remove("RUSTFLAGS"))?;
+    Ok(command(path(&format!("target/release/{name}")), ""))
 }

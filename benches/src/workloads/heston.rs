@@ -6,7 +6,8 @@ use scmc_simd::Level;
 
 use crate::{Job, Workload, workload};
 
-pub(super) fn case_one() -> Heston {
+/// Andersen's (2008) case I.
+pub fn case_one() -> Heston {
     Heston::builder()
         .spot(100.0)
         .v0(0.04)

@@ -6,6 +6,8 @@ mod noncentral;
 mod pricing;
 mod sabr;
 
+pub use heston::case_one;
+
 use crate::Workload;
 
 /// Every workload.

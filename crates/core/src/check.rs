@@ -80,3 +80,10 @@ pub fn interval(low: f64, high: f64) -> Result<()> {
     let low = within("low", low, -1e300..=1e300)?;
     within("high", high, low.next_up()..=1e300).map(drop)
 }
+
+/// The logarithm of the growth at a continuously compounded `rate` until `expiry`. The expiry must
+/// lie in [`TimeGrid::EXPIRY`](crate::TimeGrid::EXPIRY), and the result within ±50.
+pub fn growth(name: &'static str, rate: f64, expiry: f64) -> Result<f64> {
+    let limit = 50.0 / within("expiry", expiry, crate::TimeGrid::EXPIRY)?;
+    Ok(within(name, rate, -limit..=limit)? * expiry)
+}

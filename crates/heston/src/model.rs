@@ -65,10 +65,8 @@ impl Heston {
     }
 
     pub(crate) fn check_expiry(&self, expiry: f64) -> Result<f64> {
-        let limit = 50.0 / check::within("expiry", expiry, scmc_core::TimeGrid::EXPIRY)?;
-        check::within("rate", self.rate, -limit..=limit)?;
-        check::within("dividend", self.dividend, -limit..=limit)?;
-        Ok(expiry)
+        check::growth("rate", self.rate, expiry)?;
+        check::growth("dividend", self.dividend, expiry).map(|_| expiry)
     }
 
     /// The process that the variance follows.

@@ -98,8 +98,7 @@ impl BlackScholes {
 
     /// The value today of 1 paid at `expiry`, whose product with the rate must be within ±50.
     pub fn discount(&self, expiry: f64) -> Result<f64> {
-        let limit = 50.0 / check::within("expiry", expiry, TimeGrid::EXPIRY)?;
-        Ok((-check::within("rate", self.rate, -limit..=limit)? * expiry).exp())
+        Ok((-check::growth("rate", self.rate, expiry)?).exp())
     }
 
     /// The mean at `expiry` of the product of the spots to these powers. The generator is diagonal

@@ -55,8 +55,7 @@ impl Jacobi {
     }
 
     fn check_expiry(&self, expiry: f64) -> Result<f64> {
-        let limit = 50.0 / check::within("expiry", expiry, TimeGrid::EXPIRY)?;
-        check::within("rate", self.rate, -limit..=limit).map(|_| expiry)
+        check::growth("rate", self.rate, expiry).map(|_| expiry)
     }
 
     /// The coefficients of Q.

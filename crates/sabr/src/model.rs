@@ -1,6 +1,6 @@
 //! The SABR model's parameters.
 
-use scmc_core::{Error, Result, TimeGrid, check};
+use scmc_core::{Error, Result, check};
 
 /// The model of Hagan, Kumar, Lesniewski and Woodward (2002), with a shift:
 ///
@@ -55,10 +55,9 @@ impl Sabr {
         self.alpha / self.shifted().powf(1.0 - self.beta)
     }
 
-    /// The value today of 1 paid at `expiry`, which must lie in [`TimeGrid::EXPIRY`]. Its product
+    /// The value today of 1 paid at `expiry`, which must lie in [`TimeGrid::EXPIRY`](crate::TimeGrid::EXPIRY). Its product
     /// with the rate must be within ±50.
     pub fn discount(&self, expiry: f64) -> Result<f64> {
-        let limit = 50.0 / check::within("expiry", expiry, TimeGrid::EXPIRY)?;
-        Ok((-check::within("rate", self.rate, -limit..=limit)? * expiry).exp())
+        Ok((-check::growth("rate", self.rate, expiry)?).exp())
     }
 }

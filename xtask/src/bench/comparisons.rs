@@ -1,6 +1,6 @@
 //! What is compared with what, and the ratio aimed for.
 
-use super::programs::Program::{self, Ours, Python, Rust};
+use super::programs::Program::{self, FinancePy, Ours, Pricers, Python, Rust};
 
 pub(super) struct Comparison {
     pub(super) work: String,
@@ -84,12 +84,13 @@ fn collocation() -> Vec<Comparison> {
 
 fn exact() -> Vec<Comparison> {
     vec![
-        row("Exact Heston step", "heston/exact", 15.0, &[("PyFENG", Python, "pyfeng-exact")]),
+        row("Exact Heston step", "heston/exact", None, &[("QuantLib", Pricers, "quantlib-exact")]),
+        row("Exact Heston step", "heston/exact", 15.0, &[("PyFENG", Pricers, "pyfeng-exact")]),
         row(
             "Case I, three calls to ±0.001",
             "heston/exact-price",
             500.0,
-            &[("PyFENG, scaled", Python, "pyfeng-exact-price")],
+            &[("PyFENG, scaled", Pricers, "pyfeng-exact-price")],
         ),
     ]
 }
@@ -103,7 +104,7 @@ fn integration() -> Vec<Comparison> {
 }
 
 fn sabr() -> Vec<Comparison> {
-    let pyfeng = [("PyFENG", Python, "pyfeng-sabr")];
+    let pyfeng = [("PyFENG", Pricers, "pyfeng-sabr")];
     vec![
         row("SABR step, default scheme", "sabr/default", 8.0, &pyfeng),
         row("SABR step, the same scheme", "sabr/choi-hu-kwok", 8.0, &pyfeng),
@@ -115,7 +116,10 @@ fn least_squares() -> Vec<Comparison> {
         ("NumPy, one matrix", Python, "numpy-least-squares 100000"),
         ("NumPy, in blocks", Python, "numpy-least-squares 2000"),
     ];
-    vec![row("Least squares, 10⁵ × 286", "mcls/automatic", 3.0, &numpy)]
+    vec![
+        row("Least squares, 10⁵ × 286", "mcls/automatic", 3.0, &numpy),
+        row("The same, by QR", "mcls/qr", None, &numpy[1..]),
+    ]
 }
 
 pub(super) fn all() -> Vec<Comparison> {
@@ -130,7 +134,10 @@ fn stepped() -> Vec<Comparison> {
     vec![
         row("Heston QE step", "heston/qe", 4.0, &stochastic_rs),
         row("Heston QE step, held to AVX2", "heston/qe-avx2", 3.0, &stochastic_rs),
-        row("Heston QE step", "heston/qe", 30.0, &[("QuantLib", Python, "quantlib-qe")]),
+        row("Heston QE step", "heston/qe", None, &[("PyFENG", Pricers, "pyfeng-qe")]),
+        row("Heston QE step", "heston/qe", None, &[("FinancePy", FinancePy, "step")]),
+        row("Heston QE step, no vector instructions", "heston/qe-portable", None, &stochastic_rs),
+        row("Heston QE step", "heston/qe", 30.0, &[("QuantLib", Pricers, "quantlib-qe")]),
         row(
             "Heston QE step, two threads",
             "heston/qe-two-threads",

@@ -1,6 +1,7 @@
 //! `cargo xtask bench`.
 
 mod comparisons;
+mod page;
 mod programs;
 
 use anyhow::Result;
@@ -21,8 +22,10 @@ fn duration(nanoseconds: f64) -> String {
 }
 
 pub(crate) fn against_peers(filter: Option<&str>) -> Result<()> {
-    let mut timer = Timer::install()?;
-    println!("| Work | scmc | Peer | Its time | Ratio | Goal |\n|---|--:|---|--:|--:|---|");
+    let timer = Timer::install()?;
+    let mut table =
+        "| Work | scmc | Peer | Its time | Ratio | Goal |\n|---|--:|---|--:|--:|---|\n".to_owned();
+    print!("{table}");
     for row in comparisons::all().iter().filter(|row| row.ours.contains(filter.unwrap_or(""))) {
         let (ours, peer, theirs) = timer.compare(row)?;
         let ratio = theirs / ours;
@@ -30,7 +33,13 @@ pub(crate) fn against_peers(filter: Option<&str>) -> Result<()> {
             |goal| format!("{goal}×: {}", if ratio >= goal { "met" } else { "**missed**" });
         let goal = row.goal.map(verdict).unwrap_or_default();
         let (ours, theirs) = (duration(ours), duration(theirs));
-        println!("| {} | {ours} | {peer} | {theirs} | {ratio:.2}× | {goal} |", row.work);
+        let decimals = (2.0 - ratio.log10().floor()).clamp(0.0, 2.0) as usize;
+        let line = format!(
+            "| {} | {ours} | {peer} | {theirs} | {ratio:.decimals$}× | {goal} |\n",
+            row.work
+        );
+        print!("{line}");
+        table += &line;
     }
-    Ok(())
+    if filter.is_none() { page::write(&timer, &table) } else { Ok(()) }
 }

@@ -21,9 +21,9 @@ fn best_time(units: usize, mut work: impl FnMut()) -> f64 {
     (0..5).map(run).fold(f64::INFINITY, f64::min) * 1e9 / units as f64
 }
 
-/// Andersen's case I with 80 QE steps.
-fn qe_step() -> f64 {
-    let (paths, steps) = (50_000, 80);
+/// The call at the money in Andersen's case I, by 80 QE steps.
+fn qe_price(paths: usize, seed: u64) -> f64 {
+    let steps = 80;
     let model = Heston::<f64, _>::new(
         Some(100.0),
         Some(0.04),
@@ -36,12 +36,28 @@ fn qe_step() -> f64 {
         Some(10.0),
         HestonPow::Sqrt,
         Some(false),
-        Deterministic::new(1),
+        Deterministic::new(seed),
     )
     .qe();
-    best_time(paths * steps, || {
-        black_box(model.sample_map(paths, |[spot, _]| (spot[steps] - 100.0).max(0.0)));
+    let payoffs = model.sample_map(paths, |[spot, _]| (spot[steps] - 100.0).max(0.0));
+    payoffs.iter().sum::<f64>() / paths as f64
+}
+
+fn qe_step() -> f64 {
+    best_time(50_000 * 80, || {
+        black_box(qe_price(50_000, 1));
     })
+}
+
+/// Prints the paths, the seconds and the price of each run.
+fn qe_curve() {
+    for paths in [1000, 8000, 64_000, 256_000] {
+        for seed in 1..=8 {
+            let start = Instant::now();
+            let price = qe_price(paths, seed);
+            println!("{paths} {} {price}", start.elapsed().as_secs_f64());
+        }
+    }
 }
 
 fn draw_time(mut draw: impl FnMut() -> f64) -> f64 {
@@ -64,6 +80,7 @@ fn main() {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let number = |index: usize| arguments[index].parse().expect("a number");
     let time = match arguments.first().map(String::as_str) {
+        Some("curve-stochastic-rs") => return qe_curve(),
         Some("stochastic-rs-qe") => qe_step(),
         Some("stochastic-rs-ncx2") => stochastic_rs_ncx2(number(1), number(2)),
         Some("rand-distr-ncx2") => rand_distr_ncx2(number(1), number(2)),

@@ -55,7 +55,7 @@ pub(crate) struct Flags {
     #[arg(long, value_name = "N", default_value = "100000", value_parser = whole(2..=Mcls::MAX_VALUES as u64))]
     paths: u64,
     /// Which polynomials
-    #[arg(long, value_enum, default_value = "hermite")]
+    #[arg(long, value_enum, default_value = "legendre")]
     basis: Family,
     /// How to solve the least-squares problem
     #[arg(long, value_enum, default_value = "auto")]

@@ -138,9 +138,13 @@ impl Simulation {
         let prices = self.threads.pool()?.install(|| {
             let contract = contract.build(|| build(grid.clone()), self.method.seed)?;
             match stepping {
-                Stepping::Refined { first, .. } if self.steps.or(self.paths).is_none() => {
-                    pricer.price_refined(&dates.with_steps(first)?, build, &*contract, watch)
-                }
+                Stepping::Refined { first, .. } if self.steps.or(self.paths).is_none() => pricer
+                    .price_refined_with_progress(
+                        &dates.with_steps(first)?,
+                        build,
+                        &*contract,
+                        watch,
+                    ),
                 _ => pricer.price_with_progress(&build(grid)?, &*contract, watch),
             }
         });

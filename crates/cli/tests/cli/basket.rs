@@ -19,7 +19,7 @@ fn every_basis_and_solver_prices_the_put_on_the_minimum() {
         assert_close!(price, 0.207_469_857_166_1, error, "{changes}");
     }
     let (price, error) = quote("--solver qr");
-    assert!(1.5 * error < quote("--degree 0").1);
+    assert!(2.0 * error < quote("--degree 0").1);
     for solver in ["--solver cg", "--solver rek --threads 1"] {
         assert_close!(quote(solver).0, price, 1e-8);
     }

@@ -2,6 +2,7 @@
 
 mod basket;
 mod contracts;
+mod extremes;
 mod heston;
 mod ncx2;
 mod sabr;

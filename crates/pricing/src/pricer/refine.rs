@@ -150,6 +150,16 @@ impl Pricer {
         grid: &TimeGrid,
         build: impl Fn(TimeGrid) -> Result<M>,
         contract: &dyn Contract,
+    ) -> Result<Prices> {
+        self.price_refined_with_progress(grid, build, contract, |_| ControlFlow::Continue(()))
+    }
+
+    /// [`price_refined`](Self::price_refined), with a callback that sees every run on the way.
+    pub fn price_refined_with_progress<M: PathModel>(
+        &self,
+        grid: &TimeGrid,
+        build: impl Fn(TimeGrid) -> Result<M>,
+        contract: &dyn Contract,
         mut progress: impl FnMut(Progress<'_>) -> ControlFlow<()>,
     ) -> Result<Prices> {
         let finer =

@@ -1,7 +1,5 @@
 //! Steps refined until their bias is within the tolerance.
 
-use std::ops::ControlFlow;
-
 use scmc_heston::{Heston, Scheme};
 use scmc_pricing::*;
 
@@ -16,8 +14,7 @@ fn refined(
 ) -> Prices {
     let grid = TimeGrid::new(&[expiry]).unwrap().with_steps(4).unwrap();
     let (build, call) = (|grid| model.paths(scheme, grid), European::new(Payoff::Call, &[strike]));
-    let go_on = |_: Progress<'_>| ControlFlow::Continue(());
-    Pricer::new(integrator).price_refined(&grid, build, &call.unwrap(), go_on).unwrap()
+    Pricer::new(integrator).price_refined(&grid, build, &call.unwrap()).unwrap()
 }
 
 #[test]

@@ -4,7 +4,7 @@ pub(crate) mod step;
 mod transition;
 
 use scmc_collocation::{Collocation, ConditionalSampler, VirtualNodes};
-use scmc_core::{Result, TimeGrid, check};
+use scmc_core::{Result, check};
 use scmc_quadrature::Rule;
 pub use step::CevSampler;
 pub use transition::CevTransition;
@@ -35,8 +35,7 @@ impl Cev {
 
     /// The law of the spot at `expiry`, whose product with the rate must be within ±50.
     pub fn transition(&self, expiry: f64) -> Result<CevTransition> {
-        let limit = 50.0 / check::within("expiry", expiry, TimeGrid::EXPIRY)?;
-        let growth = check::within("rate", self.rate, -limit..=limit)? * expiry;
+        let growth = check::growth("rate", self.rate, expiry)?;
         // The forward has no drift, and a scale that follows the discount factor.
         let (power, forward) = (1.0 - self.beta, self.spot * growth.exp());
         let clock = expiry * (power * growth).exp() * crate::sinhc(power * growth);

@@ -1,11 +1,7 @@
 //! The schemes, against reference prices and the model's martingale.
 
-use std::ops::ControlFlow;
-
 use proptest::prelude::*;
-use scmc_pricing::{
-    Contract, Estimate, European, Integrator, Payoff, Pricer, Progress, Sobol, from_fn,
-};
+use scmc_pricing::{Contract, Estimate, European, Integrator, Payoff, Pricer, Sobol, from_fn};
 use scmc_sabr::*;
 use scmc_testkit::{Row, any_double, assert_close, seeded, table};
 
@@ -47,12 +43,9 @@ fn the_reference_table_is_met() {
                 TimeGrid::new(&[expiry]).unwrap().with_steps(10).unwrap(),
                 European::new(Payoff::Call, &strikes).unwrap(),
             );
-            let (build, go_on) = (
-                |grid| model.paths(Scheme::Martingale, grid),
-                |_: Progress<'_>| ControlFlow::Continue(()),
-            );
+            let build = |grid| model.paths(Scheme::Martingale, grid);
             Pricer::new(Integrator::absolute(tol))
-                .price_refined(&grid, build, &contract, go_on)
+                .price_refined(&grid, build, &contract)
                 .unwrap()
                 .estimates
         };
@@ -130,7 +123,6 @@ fn the_forward_keeps_its_mean_for_every_correlation() {
             .confidence(0.999)
             .run(&forward.plain(&paths), &points)
             .unwrap()[0];
-        println!("β = {beta}, ρ = {rho}: {mean}");
         assert!(mean.covers(1.0) && mean.error < 0.01, "β = {beta}, ρ = {rho}: {mean}");
     }
 }

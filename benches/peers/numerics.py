@@ -1,41 +1,14 @@
-"""Times one workload of a Python peer and prints its nanoseconds per unit of work."""
+"""Times a workload of NumPy, SciPy or QMCPy, and prints its nanoseconds per unit of work."""
 
+import importlib
 import itertools
 import sys
-import timeit
 from collections.abc import Callable
 
 import numpy as np
-import pyfeng
-import qmcpy
-import QuantLib as ql
 from scipy.stats import ncx2, qmc
 from scipy.stats.sampling import NumericalInversePolynomial
-
-
-def best_time(units: int, work: Callable[[], object], runs: int = 5) -> float:
-    """The shortest of some runs of the work, in nanoseconds per unit."""
-    return min(timeit.repeat(work, number=1, repeat=runs)) * 1e9 / units
-
-
-def quantlib_step(scheme: int, paths: int, steps: int) -> float:
-    """A call under Andersen's case I, by the step."""
-    today = ql.Settings.instance().evaluationDate
-    flat = ql.YieldTermStructureHandle(ql.FlatForward(today, 0.0, ql.Actual365Fixed()))
-    spot = ql.QuoteHandle(ql.SimpleQuote(100.0))
-    process = ql.HestonProcess(flat, flat, spot, 0.04, 0.5, 0.04, 1.0, -0.9, scheme)
-    payoff = ql.PlainVanillaPayoff(ql.Option.Call, 100.0)
-    option = ql.VanillaOption(payoff, ql.EuropeanExercise(today + 3650))
-
-    def price() -> object:
-        option.setPricingEngine(
-            ql.MCEuropeanHestonEngine(
-                process, "pseudorandom", timeSteps=steps, requiredSamples=paths, seed=1
-            )
-        )
-        return option.NPV()
-
-    return best_time(paths * steps, price)
+from timing import best_time
 
 
 def scipy_sobol(block: float) -> float:
@@ -85,43 +58,10 @@ def scipy_inversion(df: float, nc: float) -> float:
     return best_time(1 << 20, lambda: table.rvs(1 << 20))
 
 
-def pyfeng_exact(paths: int, seed: int = 1) -> pyfeng.HestonMcChoiKwok2023PoisGe:
-    """Case I in one step, with eight terms of the gamma expansion."""
-    return pyfeng.HestonMcChoiKwok2023PoisGe(
-        0.04,
-        vov=1.0,
-        rho=-0.9,
-        mr=0.5,
-        theta=0.04,
-        n_path=paths,
-        dt=10.0,
-        rn_seed=seed,
-        kk=8,
-    )
-
-
-def pyfeng_exact_step() -> float:
-    """The law of the spot given the variance, by the path, in batches that fit a cache."""
-    model = pyfeng_exact(10_000)
-    return best_time(10_000, lambda: model.cond_spot_sigma(10.0, 0.04), runs=50)
-
-
-def pyfeng_exact_price() -> float:
-    """Three calls to 0.001 at 99%: the time of a batch, scaled by its squared error."""
-    strikes = np.array([60.0, 100.0, 140.0])
-    prices = [
-        pyfeng_exact(10_000, seed).price(strikes, 100.0, 10.0) for seed in range(200)
-    ]
-    error = 2.576 * float(np.std(prices, axis=0, ddof=1).max())
-    model = pyfeng_exact(10_000)
-    return (
-        best_time(1, lambda: model.price(strikes, 100.0, 10.0), runs=50)
-        * (error / 0.001) ** 2
-    )
-
-
 def qmcpy_keister() -> float:
     """Keister's integral in six dimensions to 1e-3, by the run, over eight seeds."""
+    # Slow to import, so the other workloads do without it.
+    qmcpy = importlib.import_module("qmcpy")
 
     def integrate() -> None:
         for seed in range(8):
@@ -129,14 +69,6 @@ def qmcpy_keister() -> float:
             qmcpy.CubQMCNetG(integrand, abs_tol=1e-3).integrate()
 
     return best_time(8, integrate, runs=2)
-
-
-def pyfeng_sabr() -> float:
-    """A ten-year SABR call, by the step, in batches that fit a cache."""
-    model = pyfeng.SabrMcChoiHuKwok2026(
-        0.25, vov=0.3, rho=-0.8, beta=0.3, n_path=10_000, dt=0.5, rn_seed=1
-    )
-    return best_time(200_000, lambda: model.price(1.0, 1.0, 10.0), runs=10)
 
 
 def numpy_least_squares(block: float) -> float:
@@ -171,13 +103,7 @@ def numpy_least_squares(block: float) -> float:
 
 
 WORKLOADS: dict[str, Callable[..., float]] = {
-    "quantlib-qe": lambda: quantlib_step(
-        ql.HestonProcess.QuadraticExponential, 10_000, 80
-    ),
-    "pyfeng-exact": pyfeng_exact_step,
-    "pyfeng-exact-price": pyfeng_exact_price,
     "qmcpy-keister": qmcpy_keister,
-    "pyfeng-sabr": pyfeng_sabr,
     "numpy-least-squares": numpy_least_squares,
     "numpy-ncx2": numpy_ncx2,
     "scipy-cdf": scipy_cdf,
