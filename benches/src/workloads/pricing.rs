@@ -64,7 +64,7 @@ pub(super) fn workloads() -> Vec<Workload> {
     ];
     for (name, bermudan) in [("asian", false), ("bermudan", true)] {
         for (paths, dates) in [(100_000, 24), (1_000_000, 24), (100_000, 240)] {
-            all.push(workload(&format!("scaling/{name}-{paths}-{dates}"), move || {
+            all.push(workload(format!("scaling/{name}-{paths}-{dates}"), move || {
                 put(bermudan, paths, dates)
             }));
         }

@@ -26,7 +26,7 @@ struct Cli {
 enum Command {
     /// Price options under a model
     #[command(subcommand)]
-    Price(price::Model),
+    Price(Box<price::Model>),
     /// Evaluate a function of the non-central χ² law
     #[command(after_help = ncx2::EXAMPLE)]
     Ncx2(ncx2::Flags),

@@ -41,6 +41,20 @@ impl Block {
         Ok(())
     }
 
+    /// Checks that these are uniforms of this dimension, and cuts the samples into ranges of up to
+    /// `size`, for a model to take a few paths at a time.
+    #[inline(always)]
+    pub fn batches(
+        &self,
+        dimension: usize,
+        size: usize,
+    ) -> Result<impl Iterator<Item = std::ops::Range<usize>> + use<>> {
+        check::count("dimension", self.rows(), dimension..=dimension)?;
+        check::uniforms(self.values())?;
+        let (samples, size) = (self.samples(), check::count("size", size, 1..=Self::MAX_VALUES)?);
+        Ok((0..samples).step_by(size).map(move |start| start..samples.min(start + size)))
+    }
+
     /// The number of variables.
     pub fn rows(&self) -> usize {
         self.rows

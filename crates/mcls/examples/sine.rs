@@ -12,7 +12,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let basis = Polynomials::legendre(dimension, degree)?;
     let integrand = from_fn(dimension, |x| x.iter().sum::<f64>().sin());
     // The solver need only beat the sampling error.
-    let method = Mcls::new().solver(LeastSquares::default().tolerance(1e-5));
+    let method = Mcls::new().solver(LeastSquares::default().tolerance(1e-4));
     let fit = &method.integrate(&basis, &basis.weighted(), &integrand, samples)?[0];
 
     let truth = (2.0 * 0.5f64.sin()).powi(dimension as i32) * (0.5 * dimension as f64).sin();

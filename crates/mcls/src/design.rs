@@ -19,7 +19,7 @@ pub(crate) struct Design<'a> {
 impl Design<'_> {
     /// The points in a block, which is fewer if all of a large basis's values would fill the memory.
     pub(crate) fn block_size(functions: usize) -> usize {
-        if functions > 1 << 14 { 64 } else { 256 }
+        ((1 << 25) / functions).clamp(64, 1024) / 64 * 64
     }
 
     fn size(&self) -> usize {
@@ -87,7 +87,7 @@ impl Matrix for Design<'_> {
     }
 
     fn multiply_transposed(&self, y: &[f64], out: &mut [f64]) -> Result<()> {
-        let (blocks, functions) = (self.blocks.len().div_ceil(PARTS).max(32), out.len());
+        let (blocks, functions) = (self.blocks.len().div_ceil(PARTS).max(8), out.len());
         let parts = self
             .blocks
             .chunks(blocks)

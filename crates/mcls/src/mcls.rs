@@ -87,7 +87,7 @@ impl Mcls {
         Self::default()
     }
 
-    /// Sets the solver.
+    /// Sets the solver. The automatic one also stops once its error is 1e-7 of the residual.
     pub fn solver(self, solver: LeastSquares) -> Self {
         Self { solver, ..self }
     }
@@ -231,7 +231,7 @@ impl Mcls {
             &sample.values[output],
         );
         let (solution, (samples, functions)) =
-            (self.solver.solve(&design, values)?, design.shape());
+            (self.solver.for_sample().solve(&design, values)?, design.shape());
         let (mut residuals, count) = (vec![0.0; samples], samples as f64);
         design.multiply(&solution.coefficients, &mut residuals)?;
         residuals

@@ -94,7 +94,7 @@ fn every_rule_meets_its_tolerance_over_500_seeds() {
 fn a_rare_event_is_never_reported_as_exact() {
     for chance in [1e-12, 3e-5, 3e-4] {
         let rare = from_fn(2, |x| f64::from(x[0] * x[1] > 1.0 - f64::sqrt(2.0 * chance)));
-        for kind in 0..3 {
+        for (kind, rule) in RULES.into_iter().enumerate() {
             let run = |rule, seed| {
                 Integrator::absolute(1e-3).rule(rule).run(&rare, &*points(kind, seed)).unwrap()[0]
             };
@@ -102,7 +102,7 @@ fn a_rare_event_is_never_reported_as_exact() {
                 (0..300).filter(|&seed| !run(StoppingRule::Spread, seed).covers(chance)).count();
             assert_miss_rate(misses, 300, 0.01, &format!("{chance} on {kind}"));
             if chance == 1e-12 {
-                for estimate in [run(RULES[kind], 0), run(StoppingRule::Spread, 0)] {
+                for estimate in [run(rule, 0), run(StoppingRule::Spread, 0)] {
                     assert!(
                         estimate.error > 1e-5 && estimate.warning == Some(Warning::NoVariation),
                         "{estimate:?}"

@@ -3,9 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use scmc_core::{
-    Block, ConditionallyLognormal, Error, PathLayout, PathModel, Result, TimeGrid, check,
-};
+use scmc_core::{Block, ConditionallyLognormal, Error, PathLayout, PathModel, Result, TimeGrid};
 use scmc_simd::dispatch;
 
 use crate::cev::step::{BATCH, to_spots};
@@ -56,10 +54,7 @@ impl Sabr {
 }
 
 fn batches(uniforms: &Block, dimension: usize) -> Result<impl Iterator<Item = Range<usize>>> {
-    check::count("dimension", uniforms.rows(), dimension..=dimension)?;
-    dispatch!(_isa => check::uniforms(uniforms.values()))?;
-    let samples = uniforms.samples();
-    Ok((0..samples).step_by(BATCH).map(move |start| start..samples.min(start + BATCH)))
+    dispatch!(_isa => uniforms.batches(dimension, BATCH))
 }
 
 /// The paths of a batch that are still simulated, in the order of the state's lanes.

@@ -237,6 +237,15 @@ impl<S: Isa> Vector<S> {
         lanes[0]
     }
 
+    /// Adds the lanes to a record, whose fields then sum to their total. It is cheaper than
+    /// [`sum`](Self::sum) when many vectors go to one total.
+    #[cfg_attr(optimised, inline(always))]
+    pub fn add_to(self, total: &mut Record) {
+        let fields = &mut total.0[..S::LANES / 4];
+        let folded = (self.0[0] + self.0[1]) + (self.0[2] + self.0[3]);
+        (folded + S::f64s::from_slice(self.isa(), fields)).store_slice(fields);
+    }
+
     /// The square root.
     #[cfg_attr(optimised, inline(always))]
     pub fn sqrt(self) -> Self {

@@ -1,7 +1,7 @@
 //! The stochastic collocation sampler.
 
 use anyhow::{Context, Result};
-use scmc_collocation::{Cdf, Collocation, Quantile, Sampler, from_quantile};
+use scmc_collocation::{Collocation, Sampler, from_quantile};
 use scmc_heston::{Cir, Scheme, TimeGrid};
 use scmc_noncentral::NoncentralChiSquared;
 use scmc_pricing::{Black, European, Integrator, Payoff, Pricer};
@@ -13,7 +13,9 @@ use crate::page::{Page, Within::*};
 use crate::{each, heston, prices, spaced};
 
 /// Each Heston set's name, parameters, expiry, nodes, Fourier volatilities and largest error.
-const SETS: [(&str, [f64; 6], f64, usize, &str, &str); 3] = [
+type Set = (&'static str, [f64; 6], f64, usize, &'static str, &'static str);
+
+const SETS: [Set; 3] = [
     (
         "I",
         [100.0, 0.04, 0.5, 0.04, 1.0, -0.9],
@@ -224,9 +226,7 @@ pub(crate) fn write(page: &mut Page) -> Result<()> {
         );
         plot.line(
             "exact",
-            each(spaced(0.03, 0.99, 16), |p| {
-                Quantile::quantile(&law, p).and_then(|x| Ok((x, Cdf::cdf(&law, x)?)))
-            })?,
+            each(spaced(0.0, 3.0, 100), |root| law.cdf(root * root).map(|p| (root * root, p)))?,
         );
         Ok(plot)
     })?;

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use scmc_core::{Block, Result, check};
+use scmc_core::{Block, Result};
 use scmc_simd::dispatch;
 
 /// The most paths that advance together. Their state then stays in the L1 cache.
@@ -76,8 +76,5 @@ pub(crate) fn batches(
     uniforms: &Block,
     dimension: usize,
 ) -> Result<impl Iterator<Item = Range<usize>>> {
-    check::count("dimension", uniforms.rows(), dimension..=dimension)?;
-    dispatch!(_isa => check::uniforms(uniforms.values()))?;
-    let samples = uniforms.samples();
-    Ok((0..samples).step_by(BATCH).map(move |start| start..samples.min(start + BATCH)))
+    dispatch!(_isa => uniforms.batches(dimension, BATCH))
 }

@@ -4,7 +4,7 @@
 //! table. So an entry of the matrix costs one multiplication, and is never stored.
 
 use scmc_core::Block;
-use scmc_simd::vector::{Isa, MAX_LANES, Vector};
+use scmc_simd::vector::{Isa, MAX_LANES, Record, Vector};
 
 /// A function with children, in depth-first order.
 #[derive(Clone, Copy, Debug)]
@@ -158,24 +158,28 @@ impl Tree {
         sums: &mut [f64],
     ) {
         let (mut table, mut products) = self.space(isa);
+        let mut totals = vec![Record::default(); sums.len()];
         for (chunk, at) in weights.chunks(2 * S::LANES).zip((0..).step_by(2 * S::LANES)) {
             self.tabulate(isa, points, at, &mut table);
             // Spare lanes get no weight, and the weights ride down the tree in the products.
             let mut padded = [0.0; 2 * MAX_LANES];
             padded[..chunk.len()].copy_from_slice(chunk);
             products[0] = [isa.load(&padded), isa.load(&padded[S::LANES..])];
-            sums[0] += (products[0][0] + products[0][1]).sum();
+            (products[0][0] + products[0][1]).add_to(&mut totals[0]);
             let mut next = 1;
             for parent in &self.parents {
                 let product = descend(&mut products, &table, parent);
                 for power in 0..parent.spare {
                     let rows = self.rows(&table, parent, power);
-                    for (factor, sum) in rows.iter().zip(&mut sums[next..]) {
-                        *sum += product[0].mul_add(factor[0], product[1] * factor[1]).sum();
+                    for (factor, total) in rows.iter().zip(&mut totals[next..]) {
+                        product[0].mul_add(factor[0], product[1] * factor[1]).add_to(total);
                     }
                     next += rows.len();
                 }
             }
+        }
+        for (sum, Record([a, b, c, d, e, f, g, h])) in sums.iter_mut().zip(totals) {
+            *sum += ((a + e) + (c + g)) + ((b + f) + (d + h));
         }
     }
 }

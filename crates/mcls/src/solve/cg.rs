@@ -27,7 +27,7 @@ fn condition(steps: &[(f64, f64)]) -> f64 {
 pub(super) fn solve(
     matrix: &dyn Matrix,
     rhs: &[f64],
-    tolerance: f64,
+    [tolerance, noise]: [f64; 2],
     limit: f64,
 ) -> Result<Solution> {
     let columns = matrix.shape().1;
@@ -36,11 +36,11 @@ pub(super) fn solve(
         (vec![0.0; columns], vec![0.0; columns], Vec::new());
     matrix.multiply_transposed(&residual, &mut gradient)?;
     let (mut direction, mut square) = (gradient.clone(), dot(&gradient, &gradient));
-    let mut goal = tolerance * tolerance * square;
+    let (asked, mut floor) = (tolerance * tolerance * square, 0f64);
     while steps.len() < MAX_PASSES && (limit.is_infinite() || condition(&steps) <= limit) {
         if !square.is_finite() {
             return Err(Error::bad_value("the matrix", square, "a product with it"));
-        } else if square <= goal {
+        } else if square <= asked.max(floor) {
             let (iterations, condition) = (steps.len(), Some(condition(&steps)));
             return Ok(Solution {
                 coefficients,
@@ -54,8 +54,9 @@ pub(super) fn solve(
         add_multiple(&mut coefficients, length, &direction);
         add_multiple(&mut residual, -length, &image);
         matrix.multiply_transposed(&residual, &mut gradient)?;
-        // Rounding in that product hides any smaller gradient; 1/length stands for ‖A‖².
-        goal = goal.max(1e-30 * dot(&residual, &residual) / length * f64::from(steps.is_empty()));
+        // The first step's length stands for 1/‖A‖².
+        floor = noise * noise * dot(&residual, &residual)
+            / steps.first().map_or(length, |step: &(f64, f64)| step.0);
         let ratio = dot(&gradient, &gradient) / square;
         direction
             .iter_mut()

@@ -122,7 +122,9 @@ pub struct Solution {
 #[must_use]
 pub struct LeastSquares {
     solver: Solver,
-    pub(crate) tolerance: f64,
+    tolerance: f64,
+    /// A gradient below this times ‖A‖‖r‖ also ends conjugate gradients.
+    noise: f64,
     memory: u64,
     seed: u64,
 }
@@ -139,7 +141,7 @@ impl LeastSquares {
 
     /// This method, with the default settings.
     pub fn new(solver: Solver) -> Self {
-        Self { solver, tolerance: 1e-12, memory: 800_000_000, seed: 0 }
+        Self { solver, tolerance: 1e-12, noise: 1e-15, memory: 800_000_000, seed: 0 }
     }
 
     /// Sets the relative tolerance of the iterative methods, from 1e-14 to 0.01. The default is 1e-12.
@@ -155,6 +157,11 @@ impl LeastSquares {
     /// Sets the seed of Kaczmarz's method. The default is 0.
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
+    }
+
+    /// Lets the automatic choice stop once its error is far below a sample's own.
+    pub(crate) fn for_sample(self) -> Self {
+        if self.solver == Solver::Automatic { Self { noise: 1e-7, ..self } } else { self }
     }
 
     /// Checks the settings against a shape, and says whether QR fits the budget.
@@ -187,10 +194,10 @@ impl LeastSquares {
                 kaczmarz::solve(matrix, &rhs, self.tolerance, self.seed)
             }
             Solver::Automatic | Solver::Published if has_room => {
-                cg::solve(matrix, &rhs, self.tolerance, WELL_CONDITIONED)
+                cg::solve(matrix, &rhs, [self.tolerance, self.noise], WELL_CONDITIONED)
                     .or_else(|_| qr::solve(matrix, &rhs))
             }
-            _ => cg::solve(matrix, &rhs, self.tolerance, f64::INFINITY),
+            _ => cg::solve(matrix, &rhs, [self.tolerance, self.noise], f64::INFINITY),
         }?;
         solution.coefficients.iter_mut().for_each(|x| *x *= unit);
         check::all_within("a coefficient", &solution.coefficients, f64::MIN..=f64::MAX)?;

@@ -30,7 +30,8 @@ fn each_function_is_the_product_that_its_powers_name() {
     };
     let hermite =
         |x: f64, k| [1.0, x, (x * x - 1.0) / 2f64.sqrt(), (x * x - 3.0) * x / 6f64.sqrt()][k];
-    let families: [(_, fn(f64, usize) -> f64); 3] = [
+    type Formula = fn(f64, usize) -> f64;
+    let families: [(_, Formula); 3] = [
         (Polynomials::legendre(4, 3), legendre),
         (Polynomials::hermite(4, 3), hermite),
         (Polynomials::monomials(4, 3, cube), |x, k| x.powi(k as i32)),
