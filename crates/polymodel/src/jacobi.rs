@@ -37,9 +37,9 @@ scmc_core::parameters! {
     rate: "The continuously compounded interest rate, 0 by default.", -10.0..=10.0, Some(0.0);
 }
 
-/// A [`Jacobi`] model on a grid, by Euler steps with the variance held in its range.
+/// A [`Jacobi`] model on a grid, by Euler steps with full truncation at both ends of the range.
 ///
-/// A step spends two uniforms. The bias is in proportion to the step, so these draws agree with the
+/// A step spends two uniforms. The bias falls with the step, and these draws agree with the
 /// model's exact moments only to that bias. An error bar that uses both leaves it out.
 #[derive(Clone, Debug)]
 pub struct JacobiPaths {
@@ -164,14 +164,16 @@ impl PathModel for JacobiPaths {
         let (Jacobi { v0, kappa, theta, sigma, rho, v_min, v_max, .. }, shape) =
             (self.model, self.model.shape());
         dispatch!(isa => for at in isa.groups(uniforms.samples()) {
-            let (mut log, mut v, mut row) = (isa.splat(0.0), isa.splat(v0), 0);
+            let (mut log, mut free, mut v, mut row) = (isa.splat(0.0), isa.splat(v0), isa.splat(v0), 0);
             for (date, (count, step)) in self.layout.grid().intervals().enumerate() {
                 for _ in 0..count {
                     let q = v.polynomial(&shape).max(0.0).min(v);
                     let shared = (q * step).sqrt() * isa.load(&uniforms.row(row)[at..]).normal_quantile();
                     let own = (q.mul_add(-rho * rho, v).max(0.0) * step).sqrt() * isa.load(&uniforms.row(row + 1)[at..]).normal_quantile();
                     log = shared.mul_add(rho, v.mul_add(-0.5 * step, log + own));
-                    v = shared.mul_add(sigma, (v - theta).mul_add(-(kappa * step).min(1.0), v)).max(v_min).min(v_max);
+                    // Clamping the state itself would push the variance away from each end.
+                    free = shared.mul_add(sigma, (v - theta).mul_add(-(kappa * step).min(1.0), free));
+                    v = free.max(v_min).min(v_max);
                     row += 2;
                 }
                 (log.min(500.0).exp() * forwards[date]).store(&mut spots.row_mut(date)[at..]);
