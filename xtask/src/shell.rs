@@ -29,7 +29,9 @@ pub(crate) fn read(command: &mut Command) -> Result<String> {
 
 /// Builds the workspace's programs, with no flags of the caller's, and returns one of them.
 pub(crate) fn release(name: &str) -> Result<Command> {
-    run(cargo("build --quiet --release --workspace --bins --target-dir target")
-        .env_remove("RUSTFLAGS"))?;
+    run(cargo(
+        "build --quiet --release --workspace --bins --features xtask/papers --target-dir target",
+    )
+    .env_remove("RUSTFLAGS"))?;
     Ok(command(path(&format!("target/release/{name}")), ""))
 }
