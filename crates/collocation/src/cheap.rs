@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use cdflib::special::{try_gamma_inc, try_gamma_inc_inv};
-use scmc_core::{Cdf, Error, Moments, Quantile, Result, check};
+use scmc_core::{Cdf, Error, Moments, Quantile, Result, check, find_root};
 use scmc_quadrature::Rule;
 use scmc_simd::scalar;
 
@@ -52,6 +52,28 @@ fn central_moments(law: &(impl Moments + ?Sized), orders: u32) -> Result<[f64; 3
     let third =
         if orders < 3 { 0.0 } else { law.raw_moment(3)? - mean * (3.0 * variance + mean * mean) };
     Ok([mean, variance, third])
+}
+
+/// The quantile of the gamma law with a scale of 1.
+fn gamma_quantile(shape: f64, p: f64) -> Result<f64> {
+    if let Ok((quantile, _)) = try_gamma_inc_inv(shape, 0.0, p, 1.0 - p) {
+        return Ok(quantile);
+    }
+    // The library gives up far in a tail, whether or not the quantile underflows there.
+    let miss = |x| {
+        let (below, above) = gamma_tails(shape, x)?;
+        Ok(if p < 0.5 { below - p } else { (1.0 - p) - above })
+    };
+    if miss(f64::MIN_POSITIVE)? >= 0.0 {
+        return Ok(0.0);
+    }
+    find_root(miss, f64::MIN_POSITIVE, 2.0 * shape + 100.0, 0.0)
+}
+
+/// The cdf and the sf of the same law.
+fn gamma_tails(shape: f64, x: f64) -> Result<(f64, f64)> {
+    try_gamma_inc(shape, x.clamp(0.0, 1e100))
+        .map_err(|error| Error::no_convergence("the gamma cdf", error.to_string()))
 }
 
 impl Cheap {
@@ -154,8 +176,7 @@ impl Cheap {
             }
             Family::Gamma(shape) => {
                 for p in values.iter_mut() {
-                    // The library gives up only on a quantile that underflows.
-                    *p = try_gamma_inc_inv(*shape, 0.0, *p, 1.0 - *p).map_or(0.0, |found| found.0);
+                    *p = gamma_quantile(*shape, *p)?;
                 }
             }
             Family::Own(law) => {
@@ -176,8 +197,7 @@ impl Cheap {
             Family::Normal => normal(x),
             Family::Uniform => (x.clamp(0.0, 1.0), (1.0 - x).clamp(0.0, 1.0)),
             Family::Lognormal(sigma) => normal(x.max(0.0).ln() / sigma),
-            Family::Gamma(shape) => try_gamma_inc(*shape, x.clamp(0.0, 1e100))
-                .map_err(|error| Error::no_convergence("the gamma cdf", error.to_string()))?,
+            Family::Gamma(shape) => gamma_tails(*shape, x)?,
             Family::Own(law) => (law.cdf(x)?, law.sf(x)?),
         })
     }

@@ -20,7 +20,7 @@ pub use partial::PartialStatistics;
 pub use rand;
 pub use rand_distr::Distribution;
 pub use sampler::Sampler;
-pub use scmc_core::{Cdf, Error, Moments, Quantile, Result};
+pub use scmc_core::{Cdf, Error, Moments, Monitor, Quantile, Result, Stage, Update};
 pub use table::QuantileTable;
 pub use target::{
     FromCdf, FromCharacteristicFunction, FromLaplaceTransform, FromQuantile, VirtualNodes,

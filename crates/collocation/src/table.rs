@@ -1,8 +1,6 @@
 //! The quantiles of a family of laws, in bicubic cells.
 
-use std::sync::OnceLock;
-
-use scmc_core::{Error, Result, check};
+use scmc_core::{Error, Lazy, Result, Stage, Update, check};
 use scmc_interp::Chebyshev;
 use scmc_simd::dispatch;
 use scmc_simd::vector::{Isa, MAX_LANES, Record};
@@ -38,12 +36,12 @@ pub struct QuantileTable {
     range: (f64, f64),
     tolerance: f64,
     function: Box<Function>,
-    cells: OnceLock<Result<Cells>>,
+    cells: Lazy<Cells>,
 }
 
 impl std::fmt::Debug for QuantileTable {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let cells = self.cells.get().map(|cells| cells.as_ref().map(|cells| cells.counts));
+        let cells = self.cells.get().map(|cells| cells.counts);
         f.debug_struct("QuantileTable")
             .field("range", &self.range)
             .field("cells", &cells)
@@ -92,12 +90,17 @@ impl QuantileTable {
             range: (low, high),
             tolerance,
             function: Box::new(function),
-            cells: OnceLock::new(),
+            cells: Lazy::default(),
         })
     }
 
     fn build(&self) -> Result<Cells> {
+        let mut evaluations = 0;
         let weighted = |x: &[f64]| {
+            evaluations += 1;
+            if evaluations % 64 == 0 {
+                Update::new(Stage::Tables, evaluations, None).report().map_err(Either)?;
+            }
             (self.function)(x[0], x[1]).map(|value| value * weight(x[0])).map_err(Either)
         };
         let series = Chebyshev::fit(
@@ -135,6 +138,8 @@ impl QuantileTable {
         let weights: Vec<_> = scores.iter().map(|&z| weight(z)).collect();
         let mut records = Vec::with_capacity(2 * counts[0] * counts[1]);
         for parameters in axis(self.range, counts[1]).chunks(4) {
+            let done = records.len() as u64 * 8;
+            Update::new(Stage::Tables, done, Some(16 * (counts[0] * counts[1]) as u64)).report()?;
             let mut lines = [(); 4].map(|()| vec![0.0; scores.len()]);
             for (line, &parameter) in lines.iter_mut().zip(parameters) {
                 interp(series.evaluate_block(&[&scores, &vec![parameter; scores.len()]], line))?;
@@ -161,7 +166,7 @@ impl QuantileTable {
     ) -> Result<()> {
         check::count("number of scores", scores.len(), out.len()..=out.len())?;
         check::count("number of parameters", parameters.len(), out.len()..=out.len())?;
-        let cells = self.cells.get_or_init(|| self.build()).as_ref().map_err(Error::clone)?;
+        let cells = self.cells.get_or_build(|| self.build())?;
         for (first, lanes) in
             dispatch!(isa => cells.kernel(isa, self.range, scores, parameters, out))
         {

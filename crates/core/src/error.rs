@@ -1,5 +1,8 @@
 //! The error type of every scmc crate.
 
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
+
 /// A result whose error is [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -70,9 +73,64 @@ pub enum Error {
         /// Where it stopped, and what to change.
         detail: String,
     },
+    /// A [`Monitor`](crate::Monitor) stopped the work before it had anything to return.
+    #[error("cancelled")]
+    Cancelled,
+    /// The caller's own code failed: see [`Error::own`].
+    #[error(transparent)]
+    Own(OwnError),
+}
+
+type AnyError = dyn std::error::Error + Send + Sync;
+
+/// An error from the caller's own code. It equals only its clones.
+#[derive(Debug)]
+pub struct OwnError(AssertUnwindSafe<Arc<AnyError>>);
+
+impl Clone for OwnError {
+    fn clone(&self) -> Self {
+        Self(AssertUnwindSafe(Arc::clone(&self.0)))
+    }
+}
+
+impl PartialEq for OwnError {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl std::fmt::Display for OwnError {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        std::fmt::Display::fmt(&**self.0, f)
+    }
+}
+
+impl std::error::Error for OwnError {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.0.source()
+    }
 }
 
 impl Error {
+    /// Wraps an error of your own, to return from a closure or a trait's method. It stops the
+    /// work, and comes back unchanged.
+    ///
+    /// ```
+    /// let error = scmc_core::Error::own(std::fmt::Error);
+    /// assert_eq!(error.downcast_ref(), Some(&std::fmt::Error));
+    /// ```
+    pub fn own(error: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        Self::Own(OwnError(AssertUnwindSafe(Arc::from(error.into()))))
+    }
+
+    /// The error that was given to [`own`](Self::own), if it has this type.
+    pub fn downcast_ref<E: std::error::Error + 'static>(&self) -> Option<&E> {
+        match self {
+            Self::Own(own) => own.0.downcast_ref(),
+            _ => None,
+        }
+    }
+
     /// An [`Error::InvalidParameter`]. `expected` completes "… but must be".
     pub fn invalid(name: &'static str, value: f64, expected: impl Into<String>) -> Self {
         Self::InvalidParameter { name, value, expected: expected.into() }

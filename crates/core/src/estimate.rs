@@ -24,6 +24,11 @@ pub enum Warning {
     KurtosisExceeded,
     /// The integrand's coefficients do not decay as the stopping rule assumed.
     IrregularDecay,
+    /// A few samples carry most of the variance. The bar allows for an event too rare to have
+    /// been seen, but not for one larger than the integrand's scale.
+    RareEvent,
+    /// The payoff is unbounded and the model's tail is heavy, so the variance may be infinite.
+    HeavyTail,
 }
 
 /// A value with its sampling error.

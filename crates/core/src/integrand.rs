@@ -49,9 +49,16 @@ pub trait Integrand: Sync {
     }
 
     /// How far an output could move on an event that a sample has missed. A sample that shows
-    /// no variation gets an error bar of this times the chance that such an event could have.
+    /// no variation, or varies mostly in a few values, gets an error bar of at least this times
+    /// the chance that such an event could have.
     fn scale(&self, _output: usize) -> f64 {
         1.0
+    }
+
+    /// The standard deviation that control variates took out of an output. They may cancel it on
+    /// every sample and still leave a rare rest, so any error bar allows for an event of this size.
+    fn cancelled_deviation(&self, _output: usize) -> f64 {
+        0.0
     }
 
     /// Writes every output at every point. `points` has a row for each coordinate and `values`
@@ -63,6 +70,14 @@ pub trait Integrand: Sync {
 ///
 /// For several outputs, or to vectorise across points, implement [`Integrand`] instead.
 pub fn from_fn(dimension: usize, function: impl Fn(&[f64]) -> f64 + Sync) -> impl Integrand {
+    Pointwise { dimension, function: move |point: &[f64]| Ok(function(point)) }
+}
+
+/// [`from_fn`] for a function that can fail, with an [`Error::own`](crate::Error::own) for example.
+pub fn try_from_fn(
+    dimension: usize,
+    function: impl Fn(&[f64]) -> Result<f64> + Sync,
+) -> impl Integrand {
     Pointwise { dimension, function }
 }
 
@@ -71,7 +86,7 @@ struct Pointwise<F> {
     function: F,
 }
 
-impl<F: Fn(&[f64]) -> f64 + Sync> Integrand for Pointwise<F> {
+impl<F: Fn(&[f64]) -> Result<f64> + Sync> Integrand for Pointwise<F> {
     fn dimension(&self) -> usize {
         self.dimension
     }
@@ -84,7 +99,7 @@ impl<F: Fn(&[f64]) -> f64 + Sync> Integrand for Pointwise<F> {
             for (row, x) in point.iter_mut().enumerate() {
                 *x = points.row(row)[sample];
             }
-            *value = (self.function)(&point);
+            *value = (self.function)(&point)?;
         }
         Ok(())
     }

@@ -27,6 +27,21 @@ pub struct PathLayout {
     discounts: Vec<f64>,
     drivers: Vec<Driver>,
     heavy_tail: bool,
+    martingale: Martingale,
+}
+
+/// Whether the spot over its forward is a martingale.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Martingale {
+    /// It is not, or not known to be, as for a commodity that reverts to a mean.
+    #[default]
+    Unknown,
+    /// It is, up to the scheme's bias, as for any traded asset with known rates.
+    True,
+    /// It is only a local martingale, and its mean falls. Every call is then valued as the market
+    /// does: from puts by parity, with the full forward.
+    StrictLocal,
 }
 
 impl PathLayout {
@@ -48,6 +63,7 @@ impl PathLayout {
             grid,
             drivers: Vec::new(),
             heavy_tail: true,
+            martingale: Martingale::Unknown,
         })
     }
 
@@ -83,6 +99,18 @@ impl PathLayout {
     #[must_use]
     pub fn heavy_tail(self, heavy_tail: bool) -> Self {
         Self { heavy_tail, ..self }
+    }
+
+    /// Says whether the spot over its forward is a martingale. If so, a pricer can value barrier
+    /// and American calls from bounded quantities under a heavy tail.
+    #[must_use]
+    pub fn martingale(self, martingale: Martingale) -> Self {
+        Self { martingale, ..self }
+    }
+
+    /// See [`martingale`](Self::martingale).
+    pub fn martingale_kind(&self) -> Martingale {
+        self.martingale
     }
 
     /// The declared drivers.
@@ -162,7 +190,7 @@ pub trait PathModel: Sync {
 
 macro_rules! forward_path_model {
     ($($pointer:ty),*) => {$(
-        impl<T: PathModel + ?Sized> PathModel for $pointer {
+        impl<T: PathModel + ?Sized> PathModel for $pointer where Self: Sync {
             fn layout(&self) -> &PathLayout {
                 (**self).layout()
             }
@@ -187,7 +215,7 @@ macro_rules! forward_path_model {
     )*};
 }
 
-forward_path_model!(&T, Box<T>);
+forward_path_model!(&T, Box<T>, std::sync::Arc<T>);
 
 /// A model that offers control variates for payoffs on the last spot.
 #[doc(hidden)]

@@ -23,6 +23,7 @@ pub struct Sums {
 
 /// The contents of a [`Sums`] as plain numbers, to send to another process.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct SumsParts {
     /// How many values were added.

@@ -60,28 +60,42 @@ impl Fourier {
         self.digital(strike).map(|(_, below)| below)
     }
 
-    fn vanilla(&self, strike: f64, side: f64) -> Result<f64> {
+    /// The price of whichever of the call and the put is out of the money, and an estimate of its
+    /// error. Far from the money that is relative to the price, and far below
+    /// [`ACCURACY`](Self::ACCURACY), so an implied volatility is best found from this.
+    pub fn time_value(&self, strike: f64) -> Result<(f64, f64)> {
+        let (value, error) = self.undiscounted_time_value(strike)?;
+        let discount = self.model.discount_at(self.expiry);
+        Ok((discount * value, discount * error))
+    }
+
+    fn undiscounted_time_value(&self, strike: f64) -> Result<(f64, f64)> {
         let forward = self.model.forward_at(self.expiry);
-        let contour = self.contour(strike, false)?;
-        let mut time_value = 0.0;
-        if let Some((start, integral)) = contour.integrate()? {
-            // The integral is the call to the right of both poles and the put to their left.
-            let residues = match start {
-                1.0.. => (strike - forward).min(0.0),
-                0.0.. => forward.min(strike),
-                _ => (forward - strike).min(0.0),
-            };
-            time_value = (forward * integral + residues).clamp(0.0, forward.min(strike));
-        }
-        Ok(self.model.discount_at(self.expiry)
-            * (time_value + (side * (forward - strike)).max(0.0)))
+        let Some(Integral { start, value, error }) = self.contour(strike, false)?.integrate()?
+        else {
+            return Ok((0.0, 0.0));
+        };
+        // The integral is the call to the right of both poles and the put to their left.
+        let residues = match start {
+            1.0.. => (strike - forward).min(0.0),
+            0.0.. => forward.min(strike),
+            _ => (forward - strike).min(0.0),
+        };
+        let time_value = (forward * value + residues).clamp(0.0, forward.min(strike));
+        Ok((time_value, forward * error + 4.0 * f64::EPSILON * residues.abs()))
+    }
+
+    fn vanilla(&self, strike: f64, side: f64) -> Result<f64> {
+        let (time_value, _) = self.undiscounted_time_value(strike)?;
+        let intrinsic = (side * (self.model.forward_at(self.expiry) - strike)).max(0.0);
+        Ok(self.model.discount_at(self.expiry) * (time_value + intrinsic))
     }
 
     fn digital(&self, strike: f64) -> Result<(f64, f64)> {
         let contour = self.contour(strike, true)?;
         let (above, below) = match contour.integrate()? {
-            Some((0.0.., integral)) => (integral, 1.0 - integral),
-            Some((_, integral)) => (1.0 + integral, -integral),
+            Some(Integral { start: 0.0.., value, .. }) => (value, 1.0 - value),
+            Some(Integral { value, .. }) => (1.0 + value, -value),
             None => (f64::from(contour.log_strike < 0.0), f64::from(contour.log_strike >= 0.0)),
         };
         let discount = self.model.discount_at(self.expiry);
@@ -102,6 +116,13 @@ struct Contour {
     expiry: f64,
     log_strike: f64,
     digital: bool,
+}
+
+/// The integral along a contour that leaves the real axis at `start`.
+struct Integral {
+    start: f64,
+    value: f64,
+    error: f64,
 }
 
 impl Contour {
@@ -141,8 +162,8 @@ impl Contour {
         lowest.into_iter().fold((f64::INFINITY, 0.5), |a, b| if b.0 < a.0 { b } else { a }).1
     }
 
-    /// Where the contour starts and the integral along it, unless the spot is not random.
-    fn integrate(&self) -> Result<Option<(f64, f64)>> {
+    /// The integral, unless the spot is not random.
+    fn integrate(&self) -> Result<Option<Integral>> {
         let Heston { v0, kappa, theta, sigma, rho, .. } = self.model;
         let variance = self.model.variance_process().mean_integral(self.expiry);
         if variance < 1e-80 {
@@ -161,11 +182,11 @@ impl Contour {
             let detail = format!("at a log-moneyness of {:e}", self.log_strike);
             Error::no_convergence("the Fourier integral", detail)
         })?;
-        Ok(Some((start, integral)))
+        Ok(Some(integral))
     }
 
     /// The exp-sinh rule on the ray `start + t·direction` and its mirror image.
-    fn along(&self, start: f64, direction: Complex64) -> Option<f64> {
+    fn along(&self, start: f64, direction: Complex64) -> Option<Integral> {
         let term = |s: f64| {
             let offset = direction * s.sinh().exp();
             let (exponent, divisor) = self.integrand(start + offset);
@@ -194,7 +215,7 @@ impl Contour {
             let change = (value - previous).abs();
             let settled = change <= 1e-11 * size || halving >= 7;
             if halving >= 3 && settled && change <= 0.1 * Fourier::ACCURACY {
-                return Some(value);
+                return Some(Integral { start, value, error: change.max(1e-12 * size) });
             }
             (previous, intervals) = (value, 2 * intervals);
         }

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use scmc_core::{Block, ConditionallyLognormal, PathLayout, PathModel, Result, TimeGrid};
+use scmc_core::{
+    Block, ConditionallyLognormal, Martingale, PathLayout, PathModel, Result, TimeGrid,
+};
 use scmc_simd::{dispatch, vector::Isa};
 
 use crate::schemes::Steps;
@@ -41,6 +43,7 @@ impl Heston {
             |t| self.discount_at(t),
         )?
         .heavy_tail(heavy_tail)
+        .martingale(Martingale::True)
         .with_driver(own, 1, &dates, true)?;
         for row in 0..per_step {
             // A step's first uniform moves the variance; the others only add detail.

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod basis;
+mod dense;
 mod design;
 mod jackknife;
 mod mcls;
@@ -12,7 +13,8 @@ pub use basis::{Basis, Growth, Orthonormal, Polynomials};
 pub use mcls::{Fit, Mcls};
 pub use measure::Measure;
 pub use scmc_core::{
-    Block, Error, Estimate, Integrand, PointSet, Result, StopReason, Structure, Warning, from_fn,
+    Block, Error, Estimate, Integrand, Monitor, PointSet, Result, Stage, StopReason, Structure,
+    Update, Warning, from_fn, try_from_fn,
 };
 pub use solve::{LeastSquares, Matrix, Solution, Solver};
 

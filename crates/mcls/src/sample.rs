@@ -1,6 +1,6 @@
 //! The points, their weights and the integrand's values.
 
-use scmc_core::{Block, Error, Integrand, PointSet, Result, Structure, check};
+use scmc_core::{Block, Error, Integrand, PointSet, Result, Stage, Structure, Update, check};
 
 use crate::design::Design;
 use crate::{Basis, Measure, check_length, map_all};
@@ -66,6 +66,7 @@ impl Sample {
         let mut sample = Self { values: vec![Vec::new(); outputs], replicates, ..Self::default() };
         // A few blocks at a time, so that a bad value is found before the rest is drawn.
         for firsts in (0..samples).step_by(size).collect::<Vec<_>>().chunks(64) {
+            Update::new(Stage::Sampling, firsts[0] as u64, Some(samples as u64)).report()?;
             for (block, weights, values) in map_all(firsts.to_vec(), draw)? {
                 sample.push(block, &weights, values.values());
             }

@@ -6,18 +6,19 @@ use scmc_simd::dispatch;
 
 use crate::Diffusion;
 
-/// Up to 1000 assets with dSᵢ = rate · Sᵢ dt + σᵢ Sᵢ dWᵢ and correlated noises.
+/// Up to 1000 assets with dSᵢ = (rate − qᵢ) Sᵢ dt + σᵢ Sᵢ dWᵢ and correlated noises.
 #[derive(Clone, Debug, PartialEq)]
 pub struct BlackScholes {
     spots: Vec<f64>,
     rate: f64,
+    dividends: Vec<f64>,
     covariance: DMatrix<f64>,
     /// The volatilities times the symmetric root of the correlations, which may be singular.
     loadings: DMatrix<f64>,
 }
 
 impl BlackScholes {
-    /// Independent assets with no interest. A volatility may be from 0 to 100.
+    /// Independent assets with no interest or dividends. A volatility may be from 0 to 100.
     pub fn new(spots: &[f64], vols: &[f64]) -> Result<Self> {
         let n = check::count("number of spots", spots.len(), 1..=1000)?;
         check::count("number of vols", vols.len(), n..=n)?;
@@ -27,6 +28,7 @@ impl BlackScholes {
         Ok(Self {
             spots: spots.to_vec(),
             rate: 0.0,
+            dividends: vec![0.0; n],
             covariance: loadings.component_mul(&loadings),
             loadings,
         })
@@ -35,6 +37,13 @@ impl BlackScholes {
     /// Sets the continuously compounded rate, from −10 to 10.
     pub fn with_rate(self, rate: f64) -> Result<Self> {
         Ok(Self { rate: check::within("rate", rate, -10.0..=10.0)?, ..self })
+    }
+
+    /// Sets each asset's continuous dividend yield q, from −10 to 10.
+    pub fn with_dividends(self, dividends: &[f64]) -> Result<Self> {
+        check::count("number of dividends", dividends.len(), self.assets()..=self.assets())?;
+        check::all_within("dividend", dividends, -10.0..=10.0)?;
+        Ok(Self { dividends: dividends.to_vec(), ..self })
     }
 
     /// Gives every pair one correlation, from −1/(n − 1) to 1 for n assets.
@@ -117,9 +126,16 @@ impl BlackScholes {
                 .iter()
                 .map(|&(j, other)| self.covariance[(i, j)] * (other - f64::from(i == j)))
                 .sum();
-            power * (self.spots[i].ln() + growth + 0.5 * pull * expiry)
+            power * (self.spots[i].ln() + growth + (0.5 * pull - self.dividends[i]) * expiry)
         };
         Ok(used.iter().map(term).sum::<f64>().exp())
+    }
+
+    /// The unit vector of scores along which a weighted sum of the log-spots grows fastest.
+    #[doc(hidden)]
+    pub fn steepest_direction(&self, weights: &[f64]) -> Option<Vec<f64>> {
+        let gradient = self.loadings.tr_mul(&nalgebra::DVector::from_column_slice(weights));
+        Some(gradient.try_normalize(1e-300)?.as_slice().to_vec())
     }
 
     /// The same process in general form, for up to 100 assets.
@@ -131,7 +147,7 @@ impl BlackScholes {
                 .collect::<Vec<_>>()
         };
         (0..n).try_fold(Diffusion::new(n)?, |process, i| {
-            let process = process.with_drift(i, self.rate, &powers(&[i]))?;
+            let process = process.with_drift(i, self.rate - self.dividends[i], &powers(&[i]))?;
             (0..=i).try_fold(process, |process, j| {
                 process.with_covariance((i, j), self.covariance[(i, j)], &powers(&[i, j]))
             })
@@ -161,11 +177,10 @@ impl BlackScholes {
         spots.reshape(rows, scores.samples())?;
         for asset in 0..n {
             let (mut logs, mut before) = (vec![self.spots[asset].ln(); scores.samples()], 0.0);
+            let drift = self.rate - self.dividends[asset] - 0.5 * self.covariance[(asset, asset)];
             for (first, &date) in (0..).step_by(n).zip(grid.dates()) {
                 let length = date - std::mem::replace(&mut before, date);
-                logs.iter_mut().for_each(|log| {
-                    *log += (self.rate - 0.5 * self.covariance[(asset, asset)]) * length
-                });
+                logs.iter_mut().for_each(|log| *log += drift * length);
                 for (k, loading) in self
                     .loadings
                     .row(asset)

@@ -58,7 +58,7 @@ impl Black {
     /// The volatility at which a call or put has this discounted price.
     ///
     /// It is `None` where no positive volatility fits: at or below the intrinsic value, to within
-    /// the rounding of the price, or at or above the discounted forward (for a put, strike). It
+    /// the rounding of the forward, or at or above the discounted forward (for a put, strike). It
     /// is `None` for digitals too, whose price is not monotone in the volatility.
     pub fn implied_volatility(
         &self,
@@ -68,8 +68,11 @@ impl Black {
     ) -> Result<Option<f64>> {
         check::within("strike", strike, LEVELS)?;
         let undiscounted = check::finite("price", price)? / self.discount;
-        let time_value = undiscounted - payoff.pay(self.forward, strike);
-        let rounding = 4.0 * f64::EPSILON * undiscounted.abs();
+        let intrinsic = payoff.pay(self.forward, strike);
+        let time_value = undiscounted - intrinsic;
+        // An intrinsic value is a difference, and carries the rounding of its larger term.
+        let subtracted = if intrinsic > 0.0 { self.forward.max(strike) } else { 0.0 };
+        let rounding = 4.0 * f64::EPSILON * undiscounted.abs().max(subtracted);
         let ceiling = self.forward.min(strike);
         // The solver works on the price over the geometric mean, which must not underflow.
         let floor = rounding.max(f64::MIN_POSITIVE * (self.forward * strike).sqrt().max(1.0));

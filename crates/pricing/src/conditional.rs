@@ -3,7 +3,7 @@
 use scmc_core::{Block, ConditionallyLognormal, Integrand, Result};
 use scmc_simd::{dispatch, vector::Isa};
 
-use crate::payoff::Strip;
+use crate::strip::Strip;
 
 /// How one strike is valued.
 struct Leg {

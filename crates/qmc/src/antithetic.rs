@@ -25,6 +25,10 @@ impl Integrand for Antithetic<'_> {
         self.0.scale(output)
     }
 
+    fn cancelled_deviation(&self, output: usize) -> f64 {
+        self.0.cancelled_deviation(output)
+    }
+
     fn evaluate(&self, points: &Block, values: &mut Block) -> Result<()> {
         let (mut reflected, mut others) = (points.clone(), values.clone());
         reflected.values_mut().iter_mut().for_each(|u| *u = 1.0 - *u);

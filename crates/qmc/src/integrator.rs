@@ -6,7 +6,9 @@ use scmc_core::check;
 
 use crate::rules::Run;
 use crate::sampling::Sampler;
-use crate::{BLOCK_SAMPLES, Estimate, Integrand, PointSet, Result, StoppingRule, Structure, Tally};
+use crate::{
+    BLOCK_SAMPLES, Estimate, Integrand, PointSet, Result, Stage, StoppingRule, Structure, Tally,
+};
 
 const MAX_SAMPLES: u64 = 1 << 48;
 
@@ -24,7 +26,11 @@ pub struct Integrator {
     pub(crate) max_samples: u64,
     pub(crate) confidence: f64,
     replicates: usize,
-    rule: StoppingRule,
+    pub(crate) rule: StoppingRule,
+    /// What each output's bias takes from its tolerance.
+    reserved: Vec<f64>,
+    pub(crate) gives_up: bool,
+    pub(crate) stage: Stage,
 }
 
 /// The state of a run, as passed to [`Integrator::run_with_progress`].
@@ -50,6 +56,9 @@ impl Integrator {
             confidence: 0.99,
             replicates: 32,
             rule: StoppingRule::Spread,
+            reserved: Vec::new(),
+            gives_up: false,
+            stage: Stage::Sampling,
         }
     }
 
@@ -105,6 +114,35 @@ impl Integrator {
         }
     }
 
+    /// Takes each output's bias from its tolerance. A bias that would leave under a fifth of it
+    /// is beyond help, and leaves a half.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn reserving(self, biases: &[f64]) -> Self {
+        Self { reserved: biases.to_vec(), ..self }
+    }
+
+    /// Ends a run early if its tolerance is clearly out of the budget's reach.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn giving_up(self, gives_up: bool) -> Self {
+        Self { gives_up, ..self }
+    }
+
+    /// Sets the stage that a [`Monitor`](crate::Monitor) is told of.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn stage(self, stage: Stage) -> Self {
+        Self { stage, ..self }
+    }
+
+    /// The part of the tolerance that is left for one output's sampling error.
+    pub(crate) fn allowed_sampling_error(&self, output: usize, value: f64) -> Option<f64> {
+        let allowed = self.allowed_error(value)?;
+        let left = allowed - self.reserved.get(output).unwrap_or(&0.0);
+        Some(if left >= 0.2 * allowed { left } else { 0.5 * allowed })
+    }
+
     /// The error that is allowed on an output of this value, if there is a tolerance.
     pub fn allowed_error(&self, value: f64) -> Option<f64> {
         // Relative to the smallest magnitude in the interval, since the truth may be that small.
@@ -124,14 +162,15 @@ impl Integrator {
     }
 
     /// [`run`](Self::run), with `progress` called on this thread whenever work remains, about
-    /// every 2²⁴ coordinates. If it breaks, the run returns the estimates so far.
+    /// every 2²⁴ coordinates. If it breaks, the run returns the estimates so far. A
+    /// [`Monitor`](crate::Monitor) is called at the same moments.
     pub fn run_with_progress(
         &self,
         integrand: &dyn Integrand,
         points: &dyn PointSet,
         mut progress: impl FnMut(Progress<'_>) -> ControlFlow<()>,
     ) -> Result<Vec<Estimate>> {
-        let replicates = self.checked_replicates(points)?.min(self.max_samples as usize);
+        let replicates = self.run_replicates(points)?;
         let run = Run {
             settings: self,
             sampler: Sampler::new(integrand, points)?,
@@ -168,9 +207,14 @@ impl Integrator {
         check::count("start of the blocks", blocks.start, 0..=blocks.end)?;
         let sampler = Sampler::new(integrand, points)?;
         let mut tally = sampler.empty_tally(replicates);
-        sampler
-            .add(&mut tally.replicates, blocks.start * BLOCK_SAMPLES..blocks.end * BLOCK_SAMPLES)?;
-        Ok(tally)
+        let indices = blocks.start * BLOCK_SAMPLES..blocks.end * BLOCK_SAMPLES;
+        sampler.add_reporting(&mut tally.replicates, indices, self.stage)?;
+        tally.with_blocks(&[blocks])
+    }
+
+    /// The replicates of a run: no more than it has samples.
+    pub(crate) fn run_replicates(&self, points: &dyn PointSet) -> Result<usize> {
+        Ok(self.checked_replicates(points)?.min(self.max_samples as usize))
     }
 
     pub(crate) fn has_tolerance(&self) -> bool {

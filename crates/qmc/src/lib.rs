@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod antithetic;
+mod bar;
 mod brownian;
 mod burley;
 mod directions;
@@ -8,6 +9,7 @@ mod iid;
 mod integrator;
 mod lattice;
 mod rules;
+mod run;
 mod sampling;
 mod sobol;
 mod tally;
@@ -19,10 +21,12 @@ pub use iid::Iid;
 pub use integrator::{Integrator, Progress};
 pub use lattice::Lattice;
 pub use rules::StoppingRule;
+#[doc(hidden)]
+pub use run::SplitRun;
 pub use sampling::BLOCK_SAMPLES;
 pub use scmc_core::{
-    Block, Error, Estimate, Integrand, PointSet, Result, StopReason, Structure, Sums, SumsParts,
-    Warning, from_fn,
+    Block, Error, Estimate, Integrand, Monitor, PointSet, Result, Stage, StopReason, Structure,
+    Sums, SumsParts, Update, Warning, from_fn, try_from_fn,
 };
 pub use sobol::Sobol;
 pub use tally::Tally;

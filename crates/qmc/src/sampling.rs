@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 
 use scmc_core::check;
 
-use crate::{Block, Error, Integrand, PointSet, Result, Sums, Tally};
+use crate::{Block, Error, Integrand, PointSet, Result, Stage, Sums, Tally, Update};
 
 /// The number of points in a block: the unit in which work is shared out and merged.
 pub const BLOCK_SAMPLES: u64 = 256;
@@ -29,6 +29,7 @@ impl<'a> Sampler<'a> {
         check::count("dimension", integrand.dimension(), 0..=MAX_DIMENSION)?;
         for output in 0..check::count("outputs", integrand.outputs(), 1..=MAX_OUTPUTS)? {
             check::non_negative("scale", integrand.scale(output))?;
+            check::non_negative("cancelled_deviation", integrand.cancelled_deviation(output))?;
         }
         Ok(Self { integrand, points })
     }
@@ -44,7 +45,8 @@ impl<'a> Sampler<'a> {
     }
 
     pub(crate) fn empty_tally(&self, replicates: usize) -> Tally {
-        Tally { replicates: vec![vec![Sums::new(); self.integrand.outputs()]; replicates] }
+        let replicates = vec![vec![Sums::new(); self.integrand.outputs()]; replicates];
+        Tally { replicates, blocks: Vec::new() }
     }
 
     /// Adds the points with these indices to each list of sums, as replicates 0, 1, ….
@@ -59,6 +61,24 @@ impl<'a> Sampler<'a> {
             let mut shared = shared.lock().unwrap_or_else(PoisonError::into_inner);
             shared[replicate].iter_mut().zip(&sums).try_for_each(|(total, sums)| total.merge(sums))
         })
+    }
+
+    /// [`add`](Self::add), a slice at a time, with a report to the monitor before each.
+    pub(crate) fn add_reporting(
+        &self,
+        replicates: &mut [Vec<Sums>],
+        indices: Range<u64>,
+        stage: Stage,
+    ) -> Result<()> {
+        let slice = self.slice(replicates.len());
+        let width = replicates.len() as u64;
+        let samples_before = |index: u64| (index - indices.start) * width;
+        for first in indices.clone().step_by(slice as usize) {
+            Update::new(stage, samples_before(first), Some(samples_before(indices.end)))
+                .report()?;
+            self.add(replicates, first..indices.end.min(first + slice))?;
+        }
+        Ok(())
     }
 
     /// Appends each output's values at these indices of replicate 0.
@@ -142,11 +162,14 @@ fn for_each_task<B: Default>(
 
     // One worker a thread, each with its own buffers, takes tasks until none is left.
     let next = AtomicU64::new(0);
+    let monitor = crate::Monitor::current();
     (0..rayon::current_num_threads()).into_par_iter().try_for_each(|_| {
         let mut buffers = B::default();
         std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
             .take_while(|&task| task < tasks)
-            .try_for_each(|task| work(&mut buffers, task))
+            .try_for_each(|task| {
+                crate::Monitor::inherit(monitor.clone(), || work(&mut buffers, task))
+            })
             .inspect_err(|_| next.store(tasks, Ordering::Relaxed))
     })
 }

@@ -137,3 +137,14 @@ fn bad_settings_and_values_are_errors() {
     let root = from_fn(1, |x| (x[0] - 0.5).sqrt());
     assert!(message(fixed(), &root).starts_with("the integrand returned NaN"));
 }
+
+#[test]
+fn a_tally_refuses_to_count_a_block_twice() {
+    let (integrand, points) = (scmc_qmc::from_fn(1, |x| x[0]), scmc_qmc::Iid::new(0));
+    let of = |blocks| scmc_qmc::Integrator::samples(2).tally(&integrand, &points, blocks).unwrap();
+    let mut tally = of(2..4);
+    assert!(tally.merge(&tally.clone()).is_err() && tally.merge(&of(3..9)).is_err());
+    assert_eq!(tally.sums()[0][0].count(), 512);
+    tally.merge(&of(0..2)).unwrap();
+    assert_eq!((tally.blocks().len(), &tally.blocks()[0]), (1, &(0..4)));
+}

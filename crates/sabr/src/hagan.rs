@@ -52,6 +52,25 @@ impl Sabr {
         )
     }
 
+    /// An estimate of the relative error in [`lognormal_volatility`](Self::lognormal_volatility).
+    ///
+    /// It is the size of the expansion's first omitted terms, which grow with the square of the
+    /// variance and with the distance from the money. Past 0.05 or so it is only a guess.
+    pub fn expansion_error(&self, strike: f64, expiry: f64) -> Result<f64> {
+        let Self { alpha, beta, nu, rho, .. } = *self;
+        let (log, mean) = self.moneyness(strike)?;
+        let time = check::within("expiry", expiry, TimeGrid::EXPIRY)?;
+        let local = alpha / mean.powf(1.0 - beta);
+        // The pull of the boundary is strongest at the lower of the forward and the strike.
+        let lower = self.shifted().min(strike + self.shift);
+        let from_boundary = ((1.0 - beta) * alpha / lower.powf(1.0 - beta)).powi(2) * time;
+        let from_volatility = nu * nu * time;
+        let from_skew = nu * local * rho.abs() * time;
+        let first_order = from_boundary + from_volatility + beta * from_skew;
+        let distance = (nu * log / local).abs().min(2.0);
+        Ok(0.1 * (first_order.powi(2) + distance * (from_boundary + from_volatility + from_skew)))
+    }
+
     /// The logarithm of the shifted forward over the shifted strike, and their geometric mean.
     fn moneyness(&self, strike: f64) -> Result<(f64, f64)> {
         let strike =

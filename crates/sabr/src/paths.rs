@@ -4,7 +4,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use scmc_core::{
-    Block, ConditionallyLognormal, Error, Hedged, PathLayout, PathModel, Result, TimeGrid,
+    Block, ConditionallyLognormal, Error, Hedged, Martingale, PathLayout, PathModel, Result,
+    TimeGrid,
 };
 use scmc_simd::dispatch;
 
@@ -32,6 +33,11 @@ impl Sabr {
         self.rho == 0.0 || self.nu == 0.0 || 1.0 - self.beta < LOGNORMAL
     }
 
+    /// Whether the forward is only a local martingale, as it is for β = 1, ρ > 0 and ν > 0.
+    pub fn is_strict_local_martingale(&self) -> bool {
+        1.0 - self.beta < LOGNORMAL && self.rho > 0.0 && self.nu > 0.0
+    }
+
     /// Prepares a scheme on a grid. The product of ν² and each step may not exceed 100.
     pub fn paths(&self, scheme: Scheme, grid: TimeGrid) -> Result<SabrPaths> {
         let (expiry, times) = (grid.expiry(), grid.step_times());
@@ -43,10 +49,15 @@ impl Sabr {
         // A strongly negative ρ cuts the volatility on just the paths that rise.
         let light = self.local_volatility().powi(2) * expiry <= 1.0
             && self.nu * self.nu * expiry <= if self.rho <= -0.7 { 1.0 } else { 0.1 };
+        let (heavy, martingale) = match model.is_strict_local_martingale() {
+            true => (true, Martingale::StrictLocal),
+            false => (!light, Martingale::True),
+        };
         let dimension = (shared + own) * times.len();
         let mut layout =
             PathLayout::new(grid, dimension, |_| self.forward, |t| (-self.rate * t).exp())?
-                .heavy_tail(!light);
+                .heavy_tail(heavy)
+                .martingale(martingale);
         for (first, stride) in [(shared * times.len(), own), (0, shared)] {
             for row in 0..stride {
                 layout = layout.with_driver(first + row, stride, &times, row == 0)?;

@@ -13,7 +13,11 @@ fn check(kernel: fn(&mut [f64]), inputs: &[f64], expected: &[f64], tolerance: f6
     for level in Level::available() {
         let values = apply(level, kernel, inputs);
         for ((x, &value), &expected) in inputs.iter().zip(&values).zip(expected) {
-            assert_relative!(value, expected, tolerance, "{level:?} at {x:e}");
+            if expected.is_nan() {
+                assert!(value.is_nan(), "{level:?} at {x:e}");
+            } else {
+                assert_relative!(value, expected, tolerance, "{level:?} at {x:e}");
+            }
         }
     }
 }

@@ -57,14 +57,13 @@ impl Row {
     }
 }
 
-/// Asserts `|value − expected| ≤ tolerance`. Equal infinities pass, and so do two NaNs.
+/// Asserts `|value − expected| ≤ tolerance`. Equal infinities pass. A NaN never does.
 #[macro_export]
 macro_rules! assert_close {
     ($value:expr, $expected:expr, $tolerance:expr $(, $($context:tt)+)?) => {{
         let (value, expected, tolerance): (f64, f64, f64) = ($value, $expected, $tolerance);
         assert!(
             value == expected
-                || (value.is_nan() && expected.is_nan())
                 || (expected.is_finite() && (value - expected).abs() <= tolerance),
             "{value:e} is {:.2e} from {expected:e}, over {tolerance:.2e}: {}",
             (value - expected).abs(),
@@ -177,5 +176,14 @@ pub fn assert_moments_fit(draws: &[f64], moment: impl Fn(u32) -> f64, context: &
         let sample = draws.iter().map(|x| x.powi(order as i32)).sum::<f64>() / n;
         let allowed = 6.0 * (variance / n).sqrt() + 6.0 * skew.abs() / n;
         assert_close!(sample, mean, allowed, "{context}: moment {order}");
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    #[should_panic(expected = "NaN is NaN from NaN")]
+    fn a_nan_is_not_close_to_a_nan() {
+        assert_close!(f64::NAN, f64::NAN, 1.0);
     }
 }

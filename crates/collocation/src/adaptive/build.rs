@@ -1,6 +1,6 @@
 //! Cutting a law into pieces.
 
-use scmc_core::{Cdf, Error, Result};
+use scmc_core::{Cdf, Error, Result, Stage, Update};
 use scmc_simd::vector::Record;
 
 use super::piece::{self, Knot};
@@ -38,7 +38,8 @@ pub(super) fn pieces(law: &(impl Cdf + ?Sized), tolerance: f64) -> Result<(Vec<R
         pending.push(builder.between(left, x, pending[pending.len() - 1])?);
     }
     let (mut pieces, mut error) = (vec![piece::constant(0.0, left.u, flush(first))], 1.25 * cut);
-    for _ in 0..MAX_INTERVALS {
+    for tried in 0..MAX_INTERVALS {
+        Update::new(Stage::Tables, tried as u64, None).report()?;
         let Some(&right) = pending.last() else {
             pieces.push(piece::constant(end.u, 1.0, flush(end.x)));
             return Ok((pieces, error));

@@ -118,3 +118,12 @@ proptest! {
         prop_assert!(!statistics.call(x[0], x[1]).is_ok_and(f64::is_nan) && !statistics.upper_shortfall(x[2]).is_ok_and(f64::is_nan));
     }
 }
+
+#[test]
+fn a_gamma_quantile_far_in_the_tail_is_not_taken_for_underflow() {
+    use scmc_collocation::{Cheap, Quantile};
+
+    let quantile = |shape, p| Cheap::gamma(shape, 1.0).unwrap().quantile(p).unwrap();
+    scmc_testkit::assert_close!(quantile(1000.0, 1e-300), 233.9, 0.05);
+    assert_eq!(quantile(0.1, 1e-300), 0.0);
+}

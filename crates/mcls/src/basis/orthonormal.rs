@@ -1,11 +1,11 @@
 //! Orthonormal polynomials of a measure that is known only by its moments.
 
 use faer::linalg::triangular_inverse::invert_lower_triangular;
-use faer::{Mat, Par, Side};
+use faer::{Mat, Par};
 use scmc_core::{Block, Error, Result, check};
 
 use super::{Basis, Polynomials, all_values, check_shapes};
-use crate::{add_multiple, dot};
+use crate::{add_multiple, dense, dot};
 
 const MAX_FUNCTIONS: usize = 2000;
 /// A monomial this close to the span of those before it, in squared angle, is lost in rounding.
@@ -39,16 +39,15 @@ impl Orthonormal {
             let sum: Vec<_> = powers[i].iter().zip(&powers[j]).map(|(a, b)| a + b).collect();
             gram[(i, j)] = if i == 0 { 1.0 } else { check::finite("a moment", moment(&sum)?)? };
         }
-        let factor = gram.llt(Side::Lower).ok();
-        let factor = factor.filter(|factor| {
-            (0..n).all(|k| factor.L()[(k, k)].powi(2) > LEAST_PIVOT * gram[(k, k)])
-        });
+        let factor = dense::cholesky(gram.clone());
+        let factor = factor
+            .filter(|factor| (0..n).all(|k| factor[(k, k)].powi(2) > LEAST_PIVOT * gram[(k, k)]));
         let detail = "it is singular to rounding; lower the degree, or centre the variables";
         let (factor, mut inverse) = (
             factor.ok_or(Error::ill_conditioned("the matrix of moments", detail))?,
             Mat::zeros(n, n),
         );
-        invert_lower_triangular(inverse.as_mut(), factor.L(), Par::Seq);
+        invert_lower_triangular(inverse.as_mut(), factor.as_ref(), Par::Seq);
         let rows: Vec<Vec<f64>> =
             (0..n).map(|i| (0..=i).map(|j| inverse[(i, j)]).collect()).collect();
         // All but the first are 0 in theory. These are the integrals of the rounded functions.

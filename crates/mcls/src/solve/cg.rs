@@ -1,10 +1,10 @@
 //! Conjugate gradients on the normal equations, without forming them.
 
-use faer::{Mat, Side};
-use scmc_core::{Error, Result};
+use faer::Mat;
+use scmc_core::{Error, Result, Stage, Update};
 
 use super::{Matrix, Solution, Solver};
-use crate::{add_multiple, dot};
+use crate::{add_multiple, dense, dot};
 
 const MAX_PASSES: usize = 2000;
 
@@ -17,8 +17,8 @@ fn condition(steps: &[(f64, f64)]) -> f64 {
         _ => 0.0,
     };
     let n = steps.len().min(200);
-    match Mat::from_fn(n, n, entry).self_adjoint_eigenvalues(Side::Lower).as_deref() {
-        Ok([least, .., most]) => (most / least.max(0.0)).sqrt(),
+    match dense::eigenvalues(Mat::from_fn(n, n, entry).as_ref()).as_deref() {
+        Some([least, .., most]) => (most / least.max(0.0)).sqrt(),
         _ => 1.0,
     }
 }
@@ -49,6 +49,7 @@ pub(super) fn solve(
                 condition,
             });
         }
+        Update::new(Stage::Fit, steps.len() as u64, None).report()?;
         matrix.multiply(&direction, &mut image)?;
         let length = square / dot(&image, &image);
         add_multiple(&mut coefficients, length, &direction);

@@ -1,6 +1,6 @@
 //! The randomized extended Kaczmarz method (Zouzias and Freris, 2013).
 
-use scmc_core::{Error, Result};
+use scmc_core::{Error, Result, Stage, Update};
 use scmc_simd::UniformStream;
 
 use super::{Matrix, Solution, Solver, check_row};
@@ -60,7 +60,8 @@ pub(super) fn solve(
     let (x, mut best, mut waited) = (&mut solution.coefficients, f64::INFINITY, 0);
     while waited < PATIENCE {
         stream.fill(&mut uniforms);
-        for pair in uniforms.chunks(2) {
+        for (done, pair) in (solution.iterations as u64..).zip(uniforms.chunks(2)) {
+            Update::new(Stage::Fit, done, None).report()?;
             let i = rows.draw(pair[0]);
             matrix.row(i, &mut row)?;
             let gap = rhs[i] - outside[i] - dot(&row, x);

@@ -225,7 +225,12 @@ impl LeastSquares {
             Solver::Kaczmarz => Some(by_kaczmarz()?),
             Solver::Published if too_large => Some(by_kaczmarz()?),
             Solver::Automatic | Solver::Published if has_room => {
-                by_gradients(WELL_CONDITIONED).ok()
+                match by_gradients(WELL_CONDITIONED) {
+                    Err(error @ (scmc_core::Error::Cancelled | scmc_core::Error::Own(_))) => {
+                        return Err(error);
+                    }
+                    tried => tried.ok(),
+                }
             }
             _ => Some(by_gradients(f64::INFINITY)?),
         };

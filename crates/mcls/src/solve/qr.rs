@@ -1,10 +1,11 @@
 //! QR of a tall matrix, a slab of rows at a time.
 
-use faer::linalg::solvers::Qr;
-use faer::{Mat, MatRef};
-use scmc_core::{Error, Result};
+use faer::linalg::triangular_solve::solve_upper_triangular_in_place;
+use faer::{Mat, MatRef, Par};
+use scmc_core::{Result, Stage, Update};
 
 use super::{Matrix, Solution, Solver, check_row};
+use crate::dense;
 
 /// A column this close to the span of those before it, relative to its norm, counts as in it.
 const DEPENDENT: f64 = 1e-12;
@@ -18,7 +19,7 @@ pub(super) fn sides_per_pass(columns: usize) -> usize {
     (columns / 8).max(16)
 }
 
-/// The work space, which the factorisation copies, and the factors of the triangle.
+/// A generous bound on the work space, and the factors of the triangle.
 pub(super) fn bytes(columns: usize) -> f64 {
     8.0 * (columns + sides_per_pass(columns)) as f64
         * (2.0 * slab(columns) as f64 + 6.0 * columns as f64)
@@ -35,8 +36,8 @@ pub(crate) fn triangle(matrix: &dyn Matrix, sides: &[&[f64]]) -> Result<Mat<f64>
         entries.enumerate().for_each(|(column, &entry)| work[(next, column)] = entry);
         next += 1;
         if next == work.nrows() || index + 1 == rows {
-            let factors = Qr::new(work.subrows(0, next));
-            work.subrows_mut(0, n).copy_from(factors.thin_R().subrows(0, n));
+            Update::new(Stage::Fit, index as u64, Some(rows as u64)).report()?;
+            dense::triangulate(work.subrows_mut(0, next));
             next = n;
         }
         Ok(())
@@ -52,22 +53,21 @@ pub(super) fn solve(matrix: &dyn Matrix, sides: &[&[f64]]) -> Result<Vec<Solutio
     let (work, n) = (triangle(matrix, sides)?, matrix.shape().1);
     let (triangle, mut x) =
         (work.submatrix(0, 0, n, n), work.submatrix(0, n, n, sides.len()).to_owned());
-    let failed =
-        |_| Error::no_convergence("the singular value decomposition", "of the triangular factor");
-    let values = triangle.singular_values().map_err(failed)?;
+    let values = dense::singular_values(triangle, None)?;
     if is_regular(triangle) {
-        triangle.solve_upper_triangular_in_place(&mut x);
+        solve_upper_triangular_in_place(triangle, x.as_mut(), Par::Seq);
     } else {
-        let factors = triangle.thin_svd().map_err(failed)?;
-        let mut parts = factors.U().transpose() * &x;
-        for (k, &value) in factors.S().column_vector().iter().enumerate() {
+        let (mut u, mut v) = (Mat::zeros(n, n), Mat::zeros(n, n));
+        let singular = dense::singular_values(triangle, Some((u.as_mut(), v.as_mut())))?;
+        let mut parts = dense::product(u.transpose(), x.as_ref());
+        for (k, &value) in singular.iter().enumerate() {
             let is_kept = value > DEPENDENT * values[0];
             parts
                 .row_mut(k)
                 .iter_mut()
                 .for_each(|part| *part = if is_kept { *part / value } else { 0.0 });
         }
-        x = factors.V() * parts;
+        x = dense::product(v.as_ref(), parts.as_ref());
     }
     let condition =
         Some(if values[n - 1] > 0.0 { values[0] / values[n - 1] } else { f64::INFINITY });

@@ -1,8 +1,8 @@
 //! Contracts on the mean of the spots.
 
-use scmc_core::{Block, Result};
+use scmc_core::{Block, Error, PathLayout, Result};
 
-use crate::payoff::Strip;
+use crate::strip::Strip;
 use crate::{Contract, Paths, Payoff};
 
 /// A payoff on the mean of the spots at the model's dates, paid at the last.
@@ -22,6 +22,11 @@ impl Asian {
     pub fn geometric(payoff: Payoff, strikes: &[f64]) -> Result<Self> {
         Ok(Self { strip: Strip::new(payoff, strikes)?, geometric: true })
     }
+
+    /// The two means of a single fixing are the same, and the arithmetic one has parity.
+    fn is_geometric_on(&self, layout: &PathLayout) -> bool {
+        self.geometric && layout.forwards().len() > 1
+    }
 }
 
 impl Contract for Asian {
@@ -29,7 +34,12 @@ impl Contract for Asian {
 
     fn pay(&self, paths: &Paths<'_>, values: &mut Block) -> Result<()> {
         let (layout, share) = (paths.layout, 1.0 / paths.spots.rows() as f64);
-        if self.geometric {
+        if self.is_geometric_on(layout) {
+            if let Some(spot) = paths.spots.values().iter().find(|spot| **spot < 0.0) {
+                return Err(Error::incompatible(format!(
+                    "a geometric mean needs positive fixings, but the model's paths reach {spot:.3e}"
+                )));
+            }
             let mut logs = paths.spots.clone();
             scmc_simd::ln(logs.values_mut());
             let mut means =
@@ -49,5 +59,9 @@ impl Contract for Asian {
             false => self.strip.pay(layout, &means, values),
         }
         Ok(())
+    }
+
+    fn is_unbounded(&self, layout: &PathLayout) -> bool {
+        self.strip.payoff == Payoff::Call && self.is_geometric_on(layout)
     }
 }

@@ -1,13 +1,13 @@
 //! Early exercise, by the method of Longstaff and Schwartz (2001).
 
-use scmc_core::{Block, Error, PathLayout, PathModel, Result, check};
+use scmc_core::{Block, Error, PathLayout, PathModel, Result, Stage, Update, check};
 use scmc_qmc::{BLOCK_SAMPLES, Ordering, Sobol};
 use scmc_simd::{dispatch, vector::Isa};
 
 use super::regression::Continuation;
-use crate::contract::simulate;
-use crate::payoff::Strip;
+use crate::plain::simulate;
 use crate::pricer::Mapping;
+use crate::strip::Strip;
 use crate::{Contract, Paths, Payoff, Points};
 
 /// Keeps the fit's paths apart from those that a pricer draws with the same seed.
@@ -28,8 +28,10 @@ pub struct Bermudan {
 ///
 /// No rule beats the best one, so its price is a lower bound on the contract's.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct ExerciseRule {
     strip: Strip,
+    dates: Vec<f64>,
     /// For each strike and each date but the last, the value today of not exercising.
     continuations: Vec<Vec<Option<Continuation>>>,
 }
@@ -83,6 +85,7 @@ impl Bermudan {
         Ok(ExerciseRule {
             continuations: self.strip.strikes.iter().map(fit).collect(),
             strip: self.strip.clone(),
+            dates: layout.grid().dates().to_vec(),
         })
     }
 }
@@ -95,6 +98,7 @@ fn draw(model: &dyn PathModel, count: usize, seed: u64) -> Result<(Block, Block)
     let mapping = Mapping::new(layout, dimension, Ordering::Bridge, &[])?;
     let mut all = [Block::default(), Block::default()];
     for first in (0..count).step_by(BLOCK_SAMPLES as usize) {
+        Update::new(Stage::Fit, first as u64, Some(count as u64)).report()?;
         let mut block = Block::new(dimension, (count - first).min(BLOCK_SAMPLES as usize))?;
         points.fill(0, first as u64, &mut block)?;
         let (spots, factors) = simulate(model, &mapping.apply(&block)?.0, true)?;
@@ -177,6 +181,12 @@ impl Contract for ExerciseRule {
     fn pay(&self, paths: &Paths<'_>, values: &mut Block) -> Result<()> {
         let dates = self.continuations[0].len() + 1;
         check::count("number of dates", paths.spots.rows(), dates..=dates)?;
+        for (&date, &fitted) in paths.layout.grid().dates().iter().zip(&self.dates) {
+            if (date - fitted).abs() > 1e-9 * fitted {
+                let expected = format!("{fitted}, the date that the exercise rule was fitted for");
+                return Err(Error::invalid("date", date, expected));
+            }
+        }
         for (output, (&strike, continuations)) in
             self.strip.strikes.iter().zip(&self.continuations).enumerate()
         {
@@ -188,6 +198,10 @@ impl Contract for ExerciseRule {
 
     fn uses_factor(&self) -> bool {
         true
+    }
+
+    fn is_unbounded(&self, _: &PathLayout) -> bool {
+        self.strip.payoff == Payoff::Call
     }
 
     fn is_lower_bound(&self) -> bool {

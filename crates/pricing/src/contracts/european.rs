@@ -1,9 +1,9 @@
 //! European contracts.
 
-use scmc_core::{Block, ConditionallyLognormal, Integrand, Result};
+use scmc_core::{Block, ConditionallyLognormal, Integrand, PathLayout, Result};
 
 use crate::conditional::ConditionalBlack;
-use crate::payoff::Strip;
+use crate::strip::Strip;
 use crate::{Contract, Paths, Payoff};
 
 /// A payoff on the spot at the model's last date.
@@ -42,6 +42,10 @@ impl Contract for European {
     fn pay(&self, paths: &Paths<'_>, values: &mut Block) -> Result<()> {
         self.strip.pay(paths.layout, paths.last(), values);
         Ok(())
+    }
+
+    fn is_unbounded(&self, _: &PathLayout) -> bool {
+        self.strip.payoff == Payoff::Call
     }
 
     fn as_european(&self) -> Option<&European> {

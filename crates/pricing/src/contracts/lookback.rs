@@ -1,9 +1,12 @@
 //! Contracts on the extremes of the spot.
 
-use scmc_core::{Block, Result};
+use scmc_core::{Block, PathLayout, Result};
 
-use crate::payoff::Strip;
+use crate::strip::Strip;
 use crate::{Contract, Paths, Payoff};
+
+/// With this many dates the first is early, and the lowest spot has a light tail under any model.
+const MANY_DATES: usize = 8;
 
 /// A payoff on the highest or the lowest spot at the model's dates, paid at the last.
 #[derive(Clone, Debug)]
@@ -24,21 +27,43 @@ impl Lookback {
     }
 }
 
+impl Lookback {
+    fn is_on_highest(&self) -> bool {
+        (self.strip.payoff.side() > 0.0) != self.floating
+    }
+}
+
 impl Contract for Lookback {
     strip_methods!();
 
     fn pay(&self, paths: &Paths<'_>, values: &mut Block) -> Result<()> {
-        let mut underlying = match (self.strip.payoff.side() > 0.0) != self.floating {
+        let layout = paths.layout;
+        let mut underlying = match self.is_on_highest() {
             true => paths.fold(f64::NEG_INFINITY, f64::max),
             false => paths.fold(f64::INFINITY, f64::min),
         };
         if self.floating {
-            underlying
-                .iter_mut()
-                .zip(paths.last())
-                .for_each(|(extreme, last)| *extreme = last - *extreme);
+            for (extreme, last) in underlying.iter_mut().zip(paths.last()) {
+                *extreme = last - *extreme;
+            }
         }
-        self.strip.pay(paths.layout, &underlying, values);
+        self.strip.pay(layout, &underlying, values);
+        let dates = layout.forwards().len();
+        let holds_last_spot = self.strip.payoff == Payoff::Call && (!self.floating || dates > 1);
+        if holds_last_spot && layout.has_heavy_tail() {
+            // The forward stands in for the last spot, and takes its tail out.
+            for output in 0..self.outputs() {
+                for (value, last) in values.row_mut(output).iter_mut().zip(paths.last()) {
+                    *value += layout.discount() * (layout.forward() - last);
+                }
+            }
+        }
         Ok(())
+    }
+
+    fn is_unbounded(&self, layout: &PathLayout) -> bool {
+        let dates = layout.forwards().len();
+        let has_spot_in_payoff = !self.strip.payoff.is_digital() && dates > 1;
+        has_spot_in_payoff && (self.is_on_highest() || (self.floating && dates < MANY_DATES))
     }
 }

@@ -24,6 +24,6 @@ mod regression;
 pub use asian::Asian;
 pub use barrier::Barrier;
 pub use bermudan::{Bermudan, ExerciseRule};
-pub use closure::from_fn;
+pub use closure::{from_fn, try_from_fn};
 pub use european::European;
 pub use lookback::Lookback;

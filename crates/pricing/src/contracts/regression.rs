@@ -11,6 +11,7 @@ const PATHS_PER_TERM: usize = 20;
 
 /// Maps a variable to its standard score, within the range that was seen.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Score {
     mean: f64,
     scale: f64,
@@ -38,6 +39,7 @@ impl Score {
 }
 
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Continuation {
     spot: Score,
     factor: Score,

@@ -96,6 +96,11 @@ impl Mapping {
         Ok(Self { sources, shaped, copied })
     }
 
+    /// The likelihood ratio at the centre of the shifted law.
+    fn typical_weight(&self) -> f64 {
+        (-0.5 * self.shaped.iter().map(|driver| driver.shift.powi(2)).sum::<f64>()).exp()
+    }
+
     /// The model's uniforms, and the likelihood ratio of each path if any mean is shifted.
     pub(crate) fn apply<'a>(
         &self,
@@ -154,7 +159,11 @@ impl Integrand for Mapped<'_> {
     }
 
     fn scale(&self, output: usize) -> f64 {
-        self.inner.scale(output)
+        self.inner.scale(output) * self.mapping.typical_weight()
+    }
+
+    fn cancelled_deviation(&self, output: usize) -> f64 {
+        self.inner.cancelled_deviation(output)
     }
 
     fn evaluate(&self, points: &Block, values: &mut Block) -> Result<()> {

@@ -11,10 +11,13 @@ use std::ops::ControlFlow;
 
 pub(crate) use mapping::Mapping;
 pub use points::Points;
-use scmc_core::{Error, Estimate, Integrand, PathLayout, PathModel, Result, check};
+pub use refine::{Refined, StepLimit};
+use scmc_core::{
+    Error, Estimate, Integrand, PathLayout, PathModel, PointSet, Result, Warning, check,
+};
 use scmc_qmc::{Integrator, Ordering, Progress};
 
-use self::estimator::Estimator;
+use self::estimator::{Estimator, Regression};
 use self::mapping::Mapped;
 use crate::Contract;
 
@@ -49,6 +52,15 @@ pub struct Prices {
     pub steps: usize,
     /// Whether the prices are lower bounds, as those of an exercise rule are.
     pub lower_bound: bool,
+}
+
+/// What a [`Pricer`]'s pilots found. With it, any process can rebuild the run's integrand.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Tuning {
+    /// The mean shift of each driver.
+    shifts: Vec<f64>,
+    regressions: Vec<Regression>,
 }
 
 /// Prices any [`Contract`] under any [`PathModel`].
@@ -138,18 +150,55 @@ impl Pricer {
         contract: &dyn Contract,
         progress: impl FnMut(Progress<'_>) -> ControlFlow<()>,
     ) -> Result<Prices> {
-        let (estimator, shifts) = self.prepare(model, contract)?;
-        let mapped = self.mapped(&estimator, model.layout(), &shifts, &estimator.baselines)?;
-        let (paired, points) =
-            (scmc_qmc::antithetic(&mapped), self.points.build(mapped.dimension(), self.seed)?);
-        let integrand: &dyn Integrand = if self.antithetic { &paired } else { &mapped };
-        let estimates = self.integrator.run_with_progress(integrand, &*points, progress)?;
+        let tuning = self.tune(model, contract)?;
+        let mut estimates =
+            self.with_run(model, contract, &tuning, |integrator, integrand, points| {
+                integrator.run_with_progress(integrand, points, progress)
+            })?;
+        self.warn_of_heavy_tail(model, contract, &mut estimates);
         Ok(Prices {
             estimates,
             bias: None,
             steps: model.layout().grid().steps(),
             lower_bound: contract.is_lower_bound(),
         })
+    }
+
+    /// Takes each output's bias from its tolerance.
+    #[doc(hidden)]
+    pub fn reserving(self, biases: &[f64]) -> Self {
+        Self { integrator: self.integrator.reserving(biases), ..self }
+    }
+
+    /// Shows `work` the settings, the integrand and the points of the main run.
+    #[doc(hidden)]
+    pub fn with_run<T>(
+        &self,
+        model: &dyn PathModel,
+        contract: &dyn Contract,
+        tuning: &Tuning,
+        work: impl FnOnce(&Integrator, &dyn Integrand, &dyn PointSet) -> Result<T>,
+    ) -> Result<T> {
+        let mut estimator = self.estimator(model, contract);
+        estimator.adopt(&tuning.regressions)?;
+        let mapped =
+            self.mapped(&estimator, model.layout(), &tuning.shifts, &estimator.baselines)?;
+        let points = self.points.build(mapped.dimension(), self.seed)?;
+        let paired = scmc_qmc::antithetic(&mapped);
+        work(&self.integrator, if self.antithetic { &paired } else { &mapped }, &*points)
+    }
+
+    /// Marks the estimates if their variance may be infinite.
+    #[doc(hidden)]
+    pub fn warn_of_heavy_tail(
+        &self,
+        model: &dyn PathModel,
+        contract: &dyn Contract,
+        estimates: &mut [Estimate],
+    ) {
+        if self.estimator(model, contract).is_heavy {
+            estimates.iter_mut().for_each(|estimate| estimate.warning = Some(Warning::HeavyTail));
+        }
     }
 
     fn estimator<'a>(&self, model: &'a dyn PathModel, contract: &'a dyn Contract) -> Estimator<'a> {
@@ -162,14 +211,11 @@ impl Pricer {
         )
     }
 
-    /// Runs the pilots: the estimator with its controls fitted, and the shift of each driver.
-    fn prepare<'a>(
-        &self,
-        model: &'a dyn PathModel,
-        contract: &'a dyn Contract,
-    ) -> Result<(Estimator<'a>, Vec<f64>)> {
+    /// Runs the pilots, which choose the mean shift and fit the controls.
+    #[doc(hidden)]
+    pub fn tune(&self, model: &dyn PathModel, contract: &dyn Contract) -> Result<Tuning> {
         check::count("outputs", contract.outputs(), 1..=2000)?;
-        let (layout, mut estimator) = (model.layout(), self.estimator(model, contract));
+        let (layout, estimator) = (model.layout(), self.estimator(model, contract));
         let pilot = self.points.build(estimator.dimension(), self.seed ^ PILOT_STREAM)?;
         let shifts = match self.mean_shift {
             MeanShift::None => Vec::new(),
@@ -182,11 +228,9 @@ impl Pricer {
         let mapped =
             self.mapped(&*estimator.with_controls, layout, &shifts, &estimator.baselines)?;
         let paired = scmc_qmc::antithetic(&mapped);
-        let coefficients =
+        let regressions =
             estimator.fit(if self.antithetic { &paired } else { &mapped }, &*pilot)?;
-        drop(paired);
-        estimator.coefficients = coefficients;
-        Ok((estimator, shifts))
+        Ok(Tuning { shifts, regressions })
     }
 
     fn mapped<'a>(

@@ -2,30 +2,38 @@
 
 use std::ops::ControlFlow;
 
-use scmc_core::{Error, Estimate, Integrand, PathModel, Result, StopReason, TimeGrid};
+use scmc_core::{
+    Error, Estimate, Integrand, PathModel, Result, Stage, StopReason, TimeGrid, Update,
+};
 use scmc_qmc::{Integrator, Progress};
 
 use super::change::Change;
-use super::{Pricer, Prices};
+use super::{Points, Pricer, Prices};
 use crate::Contract;
 
 /// The change from halving the step is measured at this confidence, each way.
 const CONFIDENCE: f64 = 0.9;
+/// The share of the tolerance that the bias may take. The cost of a run goes as its steps over the
+/// square of what is left, which is least near here.
+const BIAS_SHARE: f64 = 0.4;
+/// The final steps may be halved this often beyond the finest that were measured.
+const UNMEASURED_HALVINGS: i32 = 2;
 
 /// What one halving of the step says of the bias that is left, for one output.
 #[derive(Clone, Copy)]
 struct Verdict {
     change: Estimate,
-    /// The likeliest size of the bias, a bound on it, and the least it can be. That is allowed
-    /// twice the error, since failing by chance would double the cost of the final run.
-    likely: f64,
+    /// How many times smaller each further halving makes the bias.
+    ratio: f64,
+    /// A bound on the bias, and the least that it can be.
     bound: f64,
     least: f64,
+    /// What the bias may be.
     allowed: f64,
 }
 
 impl Verdict {
-    fn new(change: Estimate, before: Option<Estimate>, allowed: f64) -> Self {
+    fn new(change: Estimate, before: Option<Estimate>, tolerance: f64) -> Self {
         let size = change.value.abs();
         // A bias in proportion to the step has as much left as it just lost. One that is seen to
         // fall more slowly has more, and none is trusted to fall faster than the step's square.
@@ -33,20 +41,55 @@ impl Verdict {
             .filter(|_| size > 2.0 * change.error)
             .map_or(2.0, |before| ((before.value.abs() + before.error) / size).clamp(1.4, 2.0));
         let floor = before.map_or(0.0, |before| 0.25 * (before.value.abs() - before.error));
-        let [likely, bound, least] = [size, size + change.error, size - 2.0 * change.error]
+        let [bound, least] = [size + change.error, size - change.error]
             .map(|size| (size / (ratio - 1.0)).max(floor));
-        Self { change, likely, bound, least, allowed }
+        Self { change, ratio, bound, least, allowed: BIAS_SHARE * tolerance }
     }
 
-    fn passes(&self) -> bool {
-        self.bound <= self.allowed && self.likely <= 0.5 * self.allowed
+    /// The bound on the bias after further halvings.
+    fn after(&self, halvings: i32) -> f64 {
+        self.bound / self.ratio.powi(halvings)
     }
 
-    /// Whether more samples are unlikely to make it pass.
-    fn fails(&self) -> bool {
-        !self.passes()
-            && (self.least > 0.5 * self.allowed || self.change.error <= 0.4 * self.allowed)
+    fn passes(&self, halvings: i32) -> bool {
+        self.after(halvings) <= self.allowed
     }
+
+    /// Whether more samples would cost more than the steps that they might save.
+    fn is_measured(&self) -> bool {
+        self.passes(0) || self.change.error <= self.allowed
+    }
+
+    /// Whether a finer pair of grids must be measured, however many samples this one gets.
+    fn is_hopeless(&self) -> bool {
+        self.least / self.ratio.powi(UNMEASURED_HALVINGS) > self.allowed
+    }
+}
+
+/// Why the steps could not be refined far enough.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub enum StepLimit {
+    /// Finer paths have more uniforms than the points have coordinates.
+    Dimension,
+    /// Finer paths have more steps than a grid, or the scheme, allows.
+    Steps,
+    /// The sample budget ended before the bias was measured.
+    Budget,
+}
+
+/// A model with its steps chosen.
+#[derive(Debug)]
+pub struct Refined<M> {
+    /// The model on the chosen grid.
+    pub model: M,
+    /// The number of steps that the first grid was cut to, for [`TimeGrid::with_steps`]. None if
+    /// it was taken as it was.
+    pub steps: Option<usize>,
+    /// A bound on each output's bias, if any was measured.
+    pub bias: Option<Vec<f64>>,
+    /// Why that bound is too large or missing, if it is.
+    pub limit: Option<StepLimit>,
 }
 
 impl Pricer {
@@ -56,7 +99,8 @@ impl Pricer {
     /// steps for each unit of the model's shortest time scale. Each grid is run beside the one
     /// before on the same noise. The change in price estimates the bias that remains, on the
     /// assumption that it falls about as fast as the step. That is an estimate, not a guarantee.
-    /// The likely bias is then taken from the tolerance of the final run.
+    /// The bias is then taken from the tolerance of the final run, so a price that has converged
+    /// has its error plus its bias within the tolerance.
     ///
     /// If the steps or the budget run out first, the estimates say that the budget was exhausted.
     /// Without a tolerance, this is [`price`](Self::price) on the first grid that the model accepts.
@@ -77,54 +121,86 @@ impl Pricer {
         contract: &dyn Contract,
         mut progress: impl FnMut(Progress<'_>) -> ControlFlow<()>,
     ) -> Result<Prices> {
-        let finer =
-            (1..).map_while(|doublings| grid.clone().with_steps(grid.steps() << doublings).ok());
-        // A scheme may refuse long steps, as a martingale correction does.
-        let mut models = [grid.clone()].into_iter().chain(finer).map(&build);
-        let too_long =
-            |model: &Result<M>| matches!(model, Err(Error::InvalidParameter { name: "steps", .. }));
-        let mut coarse =
-            models.find(|model| !too_long(model)).unwrap_or_else(|| build(grid.clone()))?;
-        if self.integrator.allowed_error(0.0).is_none() {
-            return self.price_with_progress(&coarse, contract, progress);
-        }
-        let (mut verdicts, mut cancelled) = (Vec::new(), false);
-        for fine in models.take_while(|model| !too_long(model)) {
-            let fine = fine?;
-            if 2 * fine.layout().dimension() > self.points.max_dimension() {
-                break;
-            }
-            let mut watch = |state: Progress<'_>| {
-                cancelled = progress(state).is_break();
-                cancelled
-            };
-            verdicts = self.compare(&fine, &coarse, contract, &verdicts, &mut watch)?;
-            coarse = fine;
-            if cancelled || !verdicts.iter().any(Verdict::fails) {
-                break;
-            }
-        }
-        let met = !verdicts.is_empty() && verdicts.iter().all(Verdict::passes);
-        let spent =
-            verdicts.iter().map(|verdict| verdict.likely / verdict.allowed).fold(0.0, f64::max);
-        let rest = Self {
-            integrator: self.integrator.clone().tightened(1.0 - spent.min(0.5)),
-            ..self.clone()
-        };
-        let mut prices = rest.price_with_progress(&coarse, contract, |state| {
+        let mut cancelled = false;
+        let Refined { model, bias, .. } = self.refine(grid, build, contract, &mut |state| {
+            cancelled = progress(state).is_break();
+            cancelled
+        })?;
+        let rest = self.clone().reserving(bias.as_deref().unwrap_or_default());
+        let mut prices = rest.price_with_progress(&model, contract, |state| {
             if cancelled { ControlFlow::Break(()) } else { progress(state) }
         })?;
-        for estimate in prices.estimates.iter_mut().filter(|estimate| !met && estimate.converged())
-        {
-            estimate.stop =
-                if cancelled { StopReason::Cancelled } else { StopReason::BudgetExhausted };
+        for (output, estimate) in prices.estimates.iter_mut().enumerate() {
+            let own_bias = bias.as_ref().map_or(f64::INFINITY, |bias| bias[output]);
+            let tolerance = self.integrator.allowed_error(estimate.value).unwrap_or(f64::INFINITY);
+            if estimate.converged() && estimate.error + own_bias > tolerance {
+                estimate.stop =
+                    if cancelled { StopReason::Cancelled } else { StopReason::BudgetExhausted };
+            }
         }
-        prices.bias =
-            (!verdicts.is_empty()).then(|| verdicts.iter().map(|verdict| verdict.bound).collect());
+        prices.bias = bias;
         Ok(prices)
     }
 
-    /// Samples the change between two grids until every output passes, or one fails.
+    /// Chooses the steps. It ends early if `is_cancelled` says so.
+    #[doc(hidden)]
+    pub fn refine<M: PathModel>(
+        &self,
+        grid: &TimeGrid,
+        build: impl Fn(TimeGrid) -> Result<M>,
+        contract: &dyn Contract,
+        is_cancelled: &mut dyn FnMut(Progress<'_>) -> bool,
+    ) -> Result<Refined<M>> {
+        let ladder = Ladder { grid, build, max_dimension: self.points.max_dimension() };
+        let (mut level, model) = ladder.first()?;
+        let mut found = Refined { model, steps: ladder.steps(level), bias: None, limit: None };
+        if self.integrator.allowed_error(0.0).is_none() {
+            return Ok(found);
+        }
+        let mut verdicts = Vec::new();
+        loop {
+            level += 1;
+            let fine = match ladder.climb(level)? {
+                Ok(fine) => fine,
+                Err(limit) => return Ok(Refined { limit: Some(limit), ..found }),
+            };
+            // How fast the bias falls is seen only from the second comparison on.
+            let trusted = if verdicts.is_empty() { 0 } else { UNMEASURED_HALVINGS };
+            let mut cancelled = false;
+            verdicts = self.compare(&fine, &found.model, contract, &verdicts, &mut |state| {
+                cancelled = is_cancelled(state);
+                cancelled
+            })?;
+            let bias_after = |halvings| Some(verdicts.iter().map(|v| v.after(halvings)).collect());
+            found = Refined {
+                model: fine,
+                steps: ladder.steps(level),
+                bias: bias_after(0),
+                limit: None,
+            };
+            match (0..=trusted).find(|&halvings| verdicts.iter().all(|v| v.passes(halvings))) {
+                _ if cancelled => return Ok(found),
+                Some(0) => return Ok(found),
+                Some(halvings) => {
+                    if let Ok(model) = ladder.climb(level + halvings)? {
+                        let steps = ladder.steps(level + halvings);
+                        return Ok(Refined {
+                            model,
+                            steps,
+                            bias: bias_after(halvings),
+                            limit: None,
+                        });
+                    }
+                }
+                None if !is_decided(&verdicts) => {
+                    return Ok(Refined { limit: Some(StepLimit::Budget), ..found });
+                }
+                None => {}
+            }
+        }
+    }
+
+    /// Samples the change between two grids until it is measured well enough.
     fn compare(
         &self,
         fine: &dyn PathModel,
@@ -133,32 +209,28 @@ impl Pricer {
         before: &[Verdict],
         is_cancelled: &mut dyn FnMut(Progress<'_>) -> bool,
     ) -> Result<Vec<Verdict>> {
-        let (estimator, shifts) = self.prepare(fine, contract)?;
-        let mut other = self.estimator(coarse, contract);
-        other.coefficients.clone_from(&estimator.coefficients);
-        let change = Change::new((&estimator, fine.layout()), (&other, coarse.layout()));
+        let tuning = self.tune(fine, contract)?;
+        let mut estimators = [fine, coarse].map(|model| self.estimator(model, contract));
+        estimators.iter_mut().try_for_each(|estimator| estimator.adopt(&tuning.regressions))?;
+        let change =
+            Change::new((&estimators[0], fine.layout()), (&estimators[1], coarse.layout()));
         let judge = |estimates: &[Estimate]| -> Vec<_> {
             let (changes, prices) = estimates.split_at(contract.outputs());
-            let allowed = |k: usize| self.integrator.allowed_error(prices[k].value).unwrap_or(0.0);
-            (0..changes.len())
-                .map(|k| {
-                    Verdict::new(
-                        changes[k],
-                        before.get(k).map(|verdict| verdict.change),
-                        allowed(k),
-                    )
-                })
-                .collect()
+            let verdict = |output: usize| {
+                let tolerance = self.integrator.allowed_error(prices[output].value).unwrap_or(0.0);
+                let before = before.get(output).map(|verdict| verdict.change);
+                Verdict::new(changes[output], before, tolerance)
+            };
+            (0..changes.len()).map(verdict).collect()
         };
         let decide = |mut state: Progress<'_>| {
             let verdicts = judge(state.estimates);
-            state.excess = verdicts
-                .iter()
-                .map(|verdict| verdict.change.error / verdict.allowed)
-                .fold(0.0, f64::max);
-            let decided =
-                verdicts.iter().all(Verdict::passes) || verdicts.iter().any(Verdict::fails);
-            if decided || is_cancelled(state) {
+            let excesses = verdicts.iter().map(|verdict| verdict.change.error / verdict.allowed);
+            state.excess = excesses.fold(0.0, f64::max);
+            // An error that falls as 1/n at best would still be too large when the budget ends.
+            let growth_left = self.integrator.budget() as f64 / state.estimates[0].samples as f64;
+            let is_out_of_reach = state.excess > growth_left;
+            if is_decided(&verdicts) || is_out_of_reach || is_cancelled(state) {
                 ControlFlow::Break(())
             } else {
                 ControlFlow::Continue(())
@@ -166,15 +238,64 @@ impl Pricer {
         };
         let open_ended = Integrator::absolute(f64::MIN_POSITIVE)
             .confidence(CONFIDENCE)
-            .max_samples(self.integrator.budget());
-        let points = self.points.build(
-            change.dimension(),
-            self.seed ^ fine.layout().grid().steps().reverse_bits() as u64,
-        )?;
-        Ok(judge(&open_ended.run_with_progress(
-            &self.mapped(&change, fine.layout(), &shifts, &[])?,
-            &*points,
-            decide,
-        )?))
+            .max_samples(self.integrator.budget())
+            .stage(Stage::Pilot);
+        let fits = change.dimension() <= self.points.max_dimension();
+        let seed = self.seed ^ fine.layout().grid().steps().reverse_bits() as u64;
+        let points =
+            if fits { &self.points } else { &Points::Iid }.build(change.dimension(), seed)?;
+        let mapped = self.mapped(&change, fine.layout(), &tuning.shifts, &[])?;
+        let estimates = open_ended.run_with_progress(&mapped, &*points, decide)?;
+        // A run that a monitor cancelled has returned what it had.
+        Update::new(Stage::Pilot, estimates[0].samples, Some(estimates[0].samples)).report()?;
+        Ok(judge(&estimates))
+    }
+}
+
+fn is_decided(verdicts: &[Verdict]) -> bool {
+    verdicts.iter().all(Verdict::is_measured) || verdicts.iter().any(Verdict::is_hopeless)
+}
+
+/// A model on a grid, and on that grid with its steps halved 1, 2, … times.
+struct Ladder<'a, B> {
+    grid: &'a TimeGrid,
+    build: B,
+    max_dimension: usize,
+}
+
+impl<M: PathModel, B: Fn(TimeGrid) -> Result<M>> Ladder<'_, B> {
+    fn steps(&self, level: i32) -> Option<usize> {
+        (level > 0).then(|| self.grid.steps() << level)
+    }
+
+    fn at(&self, level: i32) -> Result<M> {
+        let grid = self.grid.clone();
+        (self.build)(if let Some(steps) = self.steps(level) {
+            grid.with_steps(steps)?
+        } else {
+            grid
+        })
+    }
+
+    /// The coarsest level that the scheme accepts. A martingale correction refuses long steps.
+    fn first(&self) -> Result<(i32, M)> {
+        let levels = (0..).take_while(|level| self.grid.steps() << level <= TimeGrid::MAX_STEPS);
+        for level in levels {
+            match self.at(level) {
+                Err(Error::InvalidParameter { name: "steps", .. }) => {}
+                built => return Ok((level, built?)),
+            }
+        }
+        Ok((0, self.at(0)?))
+    }
+
+    fn climb(&self, level: i32) -> Result<Result<M, StepLimit>> {
+        Ok(match self.at(level) {
+            Err(Error::InvalidParameter { name: "steps", .. }) => Err(StepLimit::Steps),
+            Ok(model) if model.layout().dimension() > self.max_dimension => {
+                Err(StepLimit::Dimension)
+            }
+            built => Ok(built?),
+        })
     }
 }

@@ -3,7 +3,7 @@
 //! Under shifts μ of the scores W of the drivers' ends, the estimator's second moment is
 //! E[f² exp(−μ·W + |μ|²/2)]. That is convex in μ, and a pilot estimates it for every μ at once.
 
-use scmc_core::{Block, Integrand, PathLayout, PointSet, Result};
+use scmc_core::{Block, Integrand, PathLayout, PointSet, Result, Stage, Update};
 use scmc_qmc::{Iid, Ordering};
 
 use super::estimator::Estimator;
@@ -55,6 +55,7 @@ fn pilot(
     let (mut points, mut values) = (Block::new(dimension, 256)?, Block::new(outputs, 256)?);
     let (mut paths, mut means) = (Vec::new(), vec![0.0; outputs]);
     for block in 0..PILOT_BLOCKS {
+        Update::new(Stage::Pilot, 256 * block, Some(256 * PILOT_BLOCKS)).report()?;
         Iid::new(seed).fill(round, 256 * block, &mut points)?;
         let (uniforms, weights) = mapping.apply(&points)?;
         estimator.evaluate(&uniforms, &mut values)?;

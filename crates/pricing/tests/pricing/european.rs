@@ -146,3 +146,10 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_price_within_the_rounding_of_the_forward_has_no_volatility() {
+    let market = Black::new(2076.35, 0.25).unwrap();
+    assert_eq!(market.implied_volatility(Payoff::Call, 2000.0, 76.35), Ok(None));
+    assert!(market.implied_volatility(Payoff::Call, 2000.0, 76.350_001).unwrap().is_some());
+}

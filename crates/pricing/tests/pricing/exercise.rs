@@ -58,3 +58,13 @@ fn a_fit_past_the_memory_limit_and_a_rule_for_other_dates_are_refused() {
     assert!(Pricer::new(Integrator::samples(64)).price(&black_scholes(3), &rule).is_err());
     assert!(Bermudan::new(Payoff::DigitalPut, &[100.0]).is_err());
 }
+
+#[test]
+fn a_rule_for_as_many_dates_over_another_expiry_is_refused() {
+    let model = |expiry| paths(crate::zhao(), Scheme::Qe, expiry, 4, 4);
+    let rule =
+        Bermudan::new(Payoff::Put, &[60.0]).unwrap().fit_paths(256).fit(&model(0.1), 0).unwrap();
+    let price = |expiry| Pricer::new(Integrator::samples(64)).price(&model(expiry), &rule);
+    assert!(price(0.1).is_ok());
+    assert!(matches!(price(5.0), Err(Error::InvalidParameter { name: "date", .. })));
+}

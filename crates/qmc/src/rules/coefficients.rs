@@ -11,8 +11,7 @@ use num_complex::Complex64;
 use scmc_core::check;
 
 use super::Run;
-use crate::tally::finish;
-use crate::{Estimate, Result, StopReason, Warning};
+use crate::{Estimate, Result, StopReason, Sums, Warning};
 
 /// The first sample has 2 to this power of points.
 const FIRST_LEVEL: u32 = 10;
@@ -82,13 +81,12 @@ struct Spectrum<C> {
     ranked: Vec<u32>,
     /// For each band, the bounds that the samples so far put on its true sum.
     bounds: [(f64, f64); 32],
-    range: (f64, f64),
+    sample: Sums,
 }
 
 impl<C: Coefficient> Spectrum<C> {
     /// Takes the first values, or as many again as it has.
     fn extend(&mut self, values: &[f64]) {
-        self.range = values.iter().fold(self.range, |(low, high), &x| (low.min(x), high.max(x)));
         let known = self.coefficients.len();
         self.coefficients.extend(values.iter().map(|&value| C::from(value)));
         (0..values.len().ilog2())
@@ -134,7 +132,8 @@ impl<C: Coefficient> Spectrum<C> {
             StopReason::Cancelled,
         );
         // The assumption limits how far aliasing moves each band's sum, so its bounds must overlap.
-        let rounding = 1e-13 * self.range.0.abs().max(self.range.1.abs());
+        let (low, high) = self.sample.range().unwrap_or_default();
+        let rounding = 1e-13 * low.abs().max(high.abs());
         for band in FIRST_LEVEL - LAG..=level {
             let aliasing = inflation(level - band) * f64::from(1 << LAG)
                 / (1.0 + inflation(LAG))
@@ -162,12 +161,11 @@ impl Run<'_> {
         let budget =
             check::count("max_samples", self.settings.max_samples, 1 << FIRST_LEVEL..=u64::MAX)?;
         let limit = budget.min(self.sampler.points.max_points()).min(MAX_VALUES / outputs as u64);
-        let range = (f64::INFINITY, f64::NEG_INFINITY);
         let empty = Spectrum::<C> {
             coefficients: Vec::new(),
             ranked: Vec::new(),
             bounds: [(0.0, f64::INFINITY); 32],
-            range,
+            sample: Sums::new(),
         };
         let (mut spectra, mut estimates) = (vec![empty; outputs], Vec::new());
         let (mut done, mut planned, slice) = (0, 1 << FIRST_LEVEL, self.sampler.slice(1));
@@ -180,15 +178,17 @@ impl Run<'_> {
                 self.sampler.keep(&mut values, first..planned.min(first + slice))?;
             }
             let estimate = |(output, (spectrum, values)): (usize, (&mut Spectrum<C>, Vec<f64>))| {
+                spectrum.sample.add(&values)?;
                 spectrum.extend(&values);
-                finish(
+                let confidence = self.settings.confidence;
+                Ok(self.unseen(output).widen(
                     spectrum.estimate(factor),
-                    spectrum.range,
-                    self.settings.confidence,
-                    self.scale(output),
-                )
+                    &spectrum.sample,
+                    confidence,
+                ))
             };
-            estimates = spectra.iter_mut().zip(values).enumerate().map(estimate).collect();
+            estimates =
+                spectra.iter_mut().zip(values).enumerate().map(estimate).collect::<Result<_>>()?;
             if let Some(stop) = self.verdict(&estimates, 2 * planned > limit) {
                 return Ok((estimates, stop));
             }

@@ -6,7 +6,6 @@ use scmc_core::{check, find_root};
 
 use super::Run;
 use crate::sampling::Sampler;
-use crate::tally::finish;
 use crate::{BLOCK_SAMPLES, Block, Estimate, Integrand, Result, StopReason, Tally, Warning};
 
 /// The pilot's standard deviation is raised by this factor.
@@ -116,12 +115,7 @@ impl Run<'_> {
                 let contradicted =
                     deviation > bound || 1.0 + (square_deviation / square_mean).powi(2) > kurtosis;
                 found.warning = contradicted.then_some(Warning::KurtosisExceeded);
-                *estimate = finish(
-                    found,
-                    values[output].range().unwrap_or_default(),
-                    1.0 - miss,
-                    self.scale(output),
-                );
+                *estimate = self.unseen(output).widen(found, &values[output], 1.0 - miss);
                 estimate.samples = used;
             }
             if let Some(stop) = if cancelled {
@@ -143,11 +137,12 @@ impl Run<'_> {
         used: u64,
         left: u64,
     ) -> Result<u64> {
-        let allowed = |(estimate, (_, deviation)): (&Estimate, &(f64, f64))| {
+        let allowed = |(output, (estimate, (_, deviation))): (usize, (&Estimate, &(f64, f64)))| {
             let least = (estimate.value.abs() - estimate.error).max(0.5 * estimate.value.abs());
-            self.settings.allowed_error(least).unwrap_or(0.0) / (INFLATION * deviation)
+            self.settings.allowed_sampling_error(output, least).unwrap_or(0.0)
+                / (INFLATION * deviation)
         };
-        let allowed = estimates.iter().zip(moments).map(allowed).fold(1e10, f64::min);
+        let allowed = estimates.iter().zip(moments).enumerate().map(allowed).fold(1e10, f64::min);
         // A pilot that misled is made up for by doubling.
         let (least, most) = (
             if self.excess(estimates) > 1.0 { used } else { BLOCK_SAMPLES }.min(left) as f64,
@@ -171,6 +166,7 @@ impl Run<'_> {
             sampler.add(&mut tally.replicates, first..end)?;
             let own = Tally {
                 replicates: vec![tally.replicates[0][..self.sampler.integrand.outputs()].to_vec()],
+                blocks: Vec::new(),
             };
             let mut estimates = self.spread_estimates(&own)?;
             estimates.iter_mut().for_each(|estimate| estimate.samples = end);

@@ -2,12 +2,16 @@
 
 mod coefficients;
 mod kurtosis;
-mod spread;
+pub(crate) mod spread;
 
 use std::ops::ControlFlow;
 
+use crate::bar::Unseen;
 use crate::sampling::Sampler;
-use crate::{Error, Estimate, Integrator, Progress, Result, StopReason, Structure};
+use crate::{Error, Estimate, Integrator, Progress, Result, StopReason, Structure, Update};
+
+/// A run may give up once its budget is within this factor of the samples drawn.
+const LAST_GROWTH: f64 = 128.0;
 
 /// How a run decides that it has met its tolerance.
 ///
@@ -73,36 +77,39 @@ impl Run<'_> {
         Ok(estimates)
     }
 
-    /// A function of no variables is constant, and has no event to miss.
-    fn scale(&self, output: usize) -> f64 {
-        if self.sampler.integrand.dimension() == 0 {
-            0.0
-        } else {
-            self.sampler.integrand.scale(output)
-        }
+    fn unseen(&self, output: usize) -> Unseen {
+        Unseen::of(self.sampler.integrand, output)
     }
 
     /// The largest ratio of an error to its tolerance.
     fn excess(&self, estimates: &[Estimate]) -> f64 {
-        let ratio = |estimate: &Estimate| {
-            Some(estimate.error / self.settings.allowed_error(estimate.value)?)
+        let ratio = |(output, estimate): (usize, &Estimate)| {
+            Some(estimate.error / self.settings.allowed_sampling_error(output, estimate.value)?)
         };
         // `max` drops the NaN of no error where none is allowed.
-        estimates.iter().filter_map(ratio).fold(0.0, f64::max)
+        estimates.iter().enumerate().filter_map(ratio).fold(0.0, f64::max)
     }
 
     /// Reports progress, and returns whether to cancel.
     fn is_cancelled(&mut self, estimates: &[Estimate], planned_samples: u64) -> bool {
         let excess = self.excess(estimates);
-        (self.progress)(Progress { estimates, planned_samples, excess }).is_break()
+        let mut update =
+            Update::new(self.settings.stage, estimates[0].samples, Some(planned_samples));
+        update.error = estimates.iter().map(|estimate| estimate.error).reduce(f64::max);
+        update.report().is_err()
+            || (self.progress)(Progress { estimates, planned_samples, excess }).is_break()
     }
 
     /// Why to stop at a point of decision, if at all.
     fn verdict(&self, estimates: &[Estimate], budget_spent: bool) -> Option<StopReason> {
-        if self.excess(estimates) <= 1.0 {
-            Some(StopReason::ToleranceMet)
-        } else {
-            budget_spent.then_some(StopReason::BudgetExhausted)
+        let excess = self.excess(estimates);
+        if excess <= 1.0 {
+            return Some(StopReason::ToleranceMet);
         }
+        // No error falls faster than 1/n, but an early one may be far off.
+        let growth_left = self.settings.max_samples as f64 / estimates[0].samples as f64;
+        let out_of_reach = growth_left <= LAST_GROWTH && excess > growth_left;
+        let gives_up = self.settings.gives_up && out_of_reach;
+        (budget_spent || gives_up).then_some(StopReason::BudgetExhausted)
     }
 }

@@ -14,7 +14,7 @@ mod tuning;
 
 use std::sync::Arc;
 
-use scmc_core::Result;
+use scmc_core::{Result, Stage, Update};
 use scmc_simd::{dispatch, vector::Isa};
 
 use self::curve::Curve;
@@ -43,8 +43,10 @@ impl CoupledStep {
         expiry: f64,
     ) -> Result<Self> {
         let tuner = Tuner::new(&quantiles, step, rho, expiry)?;
-        let at =
-            |cell: usize| tuner.settings(quantiles.hopeful_distance(cell as f64 / CELLS as f64));
+        let at = |cell: usize| {
+            Update::new(Stage::Tables, cell as u64, Some(CELLS as u64)).report()?;
+            tuner.settings(quantiles.hopeful_distance(cell as f64 / CELLS as f64))
+        };
         // Infinitely far from zero, the plain step is exact.
         let settings = (0..CELLS).map(at).chain([Ok([rho, 1.0])]).collect::<Result<Vec<_>>>()?;
         // The mean is kept for the settings as they are interpolated.
