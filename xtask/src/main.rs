@@ -3,6 +3,7 @@
 mod bench;
 mod doc;
 mod shell;
+mod verify;
 
 use clap::Parser;
 
@@ -19,6 +20,11 @@ enum Task {
         /// Run only the workloads whose name contains this
         filter: Option<String>,
     },
+    /// Run the long statistical sweeps: do error bars cover as often as they claim?
+    Verify {
+        /// Run only the sweeps whose name contains this
+        filter: Option<String>,
+    },
     /// Recompute the papers' tables and figures into docs/papers.md; fails if one is out of tolerance
     Reproduce,
     /// Build the API documentation, with warnings denied, and docs/papers.md
@@ -33,6 +39,7 @@ fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Bench { peers: false, filter } => bench::criterion(filter.as_deref()),
         Task::Bench { peers: true, filter } => bench::against_peers(filter.as_deref()),
+        Task::Verify { filter } => verify::sweeps(filter.as_deref()),
         Task::Reproduce => doc::reproduce(false),
         Task::Doc { check } => doc::build(check),
     }

@@ -7,13 +7,14 @@ use clap::{Command, CommandFactory};
 use scmc_core::Error;
 
 use crate::Cli;
+use crate::flags::name_flags;
 
 pub(crate) const EXIT_STATUS: &str = "\
 Exit status:
   0  success
   1  the computation or the output failed
   2  bad input
-  3  the budget ended before the tolerance was met; the result is still printed";
+  3  the tolerance was not met; the result is still printed";
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Failure {
@@ -58,7 +59,7 @@ impl From<Error> for Failure {
         let message = error.to_string();
         let name = match error {
             Error::InvalidParameter { name, .. } => name,
-            Error::Incompatible { .. } => return Self::BadInput(message),
+            Error::Incompatible { .. } => return Self::BadInput(name_flags(&message)),
             _ => return Self::Computation(message),
         };
         let flag = match name {
@@ -66,6 +67,13 @@ impl From<Error> for Failure {
             "dividend" => "--div".to_owned(),
             "number of spots" => "the number of --spot values".to_owned(),
             "number of vols" => "the number of --vol values".to_owned(),
+            "number of dividends" => "the number of --div values".to_owned(),
+            "number of weights" => "the number of --weights".to_owned(),
+            "number of correlations" => "the number of --corr values".to_owned(),
+            "a correlation" => "an entry of --corr".to_owned(),
+            "the least eigenvalue of the correlations" => {
+                "the least eigenvalue of --corr".to_owned()
+            }
             "number of strikes" => "the number of --strike values".to_owned(),
             name => match name.replace('_', "-") {
                 long if is_flag(&Cli::command(), &long) => format!("--{long}"),
@@ -73,7 +81,7 @@ impl From<Error> for Failure {
                 _ => name.to_owned(),
             },
         };
-        Self::BadInput(message.replacen(name, &flag, 1))
+        Self::BadInput(name_flags(&message.replacen(name, &flag, 1)))
     }
 }
 

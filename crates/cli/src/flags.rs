@@ -1,8 +1,11 @@
 //! Parsing that every command shares.
 
+use std::ffi::OsString;
 use std::ops::RangeInclusive;
 
-use clap::{Command, ValueEnum};
+use clap::Command;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use scmc_engine::Word;
 
 use crate::failure::Failure;
 
@@ -24,14 +27,56 @@ pub(crate) fn whole(range: RangeInclusive<u64>) -> impl Fn(&str) -> Result<u64, 
     }
 }
 
+/// [`whole`], for a count that is held in memory.
+pub(crate) fn count(range: RangeInclusive<u64>) -> impl Fn(&str) -> Result<usize, String> + Clone {
+    let parse = whole(range);
+    move |text| usize::try_from(parse(text)?).map_err(|error| error.to_string())
+}
+
 /// Parses a real number. Its range is for the library to judge.
 pub(crate) fn real(text: &str) -> Result<f64, &'static str> {
     text.trim().parse().map_err(|_| "must be a number, such as 0.04 or 1e-3")
 }
 
-/// The word that selects `value` on the command line.
-pub(crate) fn name(value: impl ValueEnum) -> String {
-    value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+/// A parser of the words whose choice is `offered`, with their meanings in the help.
+pub(crate) fn word_among<W: Word + Send + Sync>(
+    offered: impl Fn(W) -> bool,
+) -> impl TypedValueParser<Value = W> {
+    let describe = |choice: &W| {
+        PossibleValue::new(choice.word()).help(name_flags(choice.meaning().trim_end_matches('.')))
+    };
+    let choices = W::ALL.iter().filter(|choice| offered(**choice)).map(describe);
+    PossibleValuesParser::new(choices).try_map(|text| {
+        W::ALL.iter().copied().find(|choice| choice.word() == text).ok_or("is not a choice")
+    })
+}
+
+/// A parser of every word of its type.
+pub(crate) fn word<W: Word + Send + Sync>() -> impl TypedValueParser<Value = W> {
+    word_among(|_| true)
+}
+
+/// Spells the settings that the engine puts in backticks as flags: `max_paths` is --max-paths.
+pub(crate) fn name_flags(text: &str) -> String {
+    let spell = |(place, piece): (usize, &str)| match place % 2 {
+        0 => piece.to_owned(),
+        _ => format!("--{}", piece.replace('_', "-")),
+    };
+    text.split('`').enumerate().map(spell).collect()
+}
+
+/// clap takes `-1` for a number, but `-1e-3` and `-inf` for flags. A leading space hides them.
+pub(crate) fn shield_negative_arguments(
+    arguments: impl Iterator<Item = OsString>,
+) -> Vec<OsString> {
+    let mut shielded: Vec<OsString> = Vec::new();
+    for argument in arguments {
+        let text = argument.to_str().unwrap_or_default();
+        let is_negative = text.starts_with('-') && text.parse::<f64>().is_ok();
+        let is_of_ncx2 = shielded.get(1).is_some_and(|command| command == "ncx2");
+        shielded.push(if is_negative && is_of_ncx2 { format!(" {text}").into() } else { argument });
+    }
+    shielded
 }
 
 #[derive(clap::Args)]

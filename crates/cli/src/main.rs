@@ -36,10 +36,12 @@ enum Command {
 }
 
 fn run(out: &mut dyn Write) -> Result<(), Failure> {
-    let matches = match flags::accept_negative_values(Cli::command()).try_get_matches() {
-        Err(help) if !help.use_stderr() => return Ok(help.print()?),
-        matches => matches?,
-    };
+    let arguments = flags::shield_negative_arguments(std::env::args_os());
+    let matches =
+        match flags::accept_negative_values(Cli::command()).try_get_matches_from(arguments) {
+            Err(help) if !help.use_stderr() => return Ok(help.print()?),
+            matches => matches?,
+        };
     match Cli::from_arg_matches(&matches)?.command {
         Command::Price(model) => model.run(out),
         Command::Ncx2(flags) => flags.run(out),

@@ -1,49 +1,42 @@
 //! The progress bar of a long run.
 
-use std::sync::mpsc;
+use std::ops::ControlFlow;
+use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use scmc_qmc::Progress;
+use scmc_engine::{Monitor, Stage, Update};
 
-/// A callback that draws on stderr once the run is a second old, if stderr is a terminal.
-pub(crate) fn bar() -> impl FnMut(&Progress<'_>) {
-    let start = Instant::now();
-    let mut bar = None;
-    move |progress| {
-        if start.elapsed() >= Duration::from_secs(1) {
-            let bar = bar.get_or_insert_with(|| {
-                let style =
-                    ProgressStyle::with_template("{bar:30} {human_pos} of {human_len} paths{msg}");
-                ProgressBar::no_length()
-                    .with_style(style.expect("the template is valid"))
-                    .with_finish(ProgressFinish::AndClear)
-            });
-            let error = progress.estimates.iter().map(|e| e.error).fold(0.0, f64::max);
-            bar.set_length(progress.planned_samples);
-            bar.set_position(progress.estimates[0].samples);
-            bar.set_message(format!(", error {error:.1e}"));
-        }
+fn new_bar() -> ProgressBar {
+    let style = ProgressStyle::with_template("{bar:30} {msg}").expect("the template is valid");
+    ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear)
+}
+
+fn describe(update: &Update) -> String {
+    let error = update.error.map(|error| format!(", error {error:.1e}")).unwrap_or_default();
+    match update.stage {
+        Stage::Sampling => format!("{} paths{error}", update.done),
+        Stage::Tables => "building tables".to_owned(),
+        Stage::Fit => "fitting".to_owned(),
+        Stage::UpperBound => format!("upper bound{error}"),
+        _ => "pilot run".to_owned(),
     }
 }
 
-/// Runs `work`, with a spinner in place of the bar, for work whose length is unknown.
-pub(crate) fn spinning<T>(work: impl FnOnce() -> T) -> T {
-    let (done, wait) = mpsc::channel::<()>();
-    std::thread::scope(|scope| {
-        scope.spawn(move || {
-            let mut spinner = None;
-            while wait.recv_timeout(Duration::from_secs(1)) == Err(mpsc::RecvTimeoutError::Timeout)
-            {
-                let new = || {
-                    ProgressBar::new_spinner()
-                        .with_message("fitting")
-                        .with_finish(ProgressFinish::AndClear)
-                };
-                spinner.get_or_insert_with(new).tick();
+/// Draws on stderr once the work is a second old, if stderr is a terminal. The bar goes when the
+/// monitor does.
+pub(crate) fn monitor() -> Monitor {
+    let (start, bar) = (Instant::now(), OnceLock::new());
+    Monitor::new(move |update| {
+        if start.elapsed() >= Duration::from_secs(1) {
+            let bar = bar.get_or_init(new_bar);
+            match update.total {
+                Some(total) => bar.set_length(total),
+                None => bar.unset_length(),
             }
-        });
-        let _done = done;
-        work()
+            bar.set_position(update.done);
+            bar.set_message(describe(update));
+        }
+        ControlFlow::Continue(())
     })
 }

@@ -57,9 +57,9 @@ pub(crate) struct CevFlags {
     /// How to draw
     #[arg(long, value_enum, default_value = "exact")]
     method: CevMethod,
-    /// Nodes for the two polynomial methods
-    #[arg(long, value_name = "N", default_value = "5", value_parser = whole(2..=50))]
-    nodes: u64,
+    /// Nodes for the two polynomial methods [default: 5]
+    #[arg(long, value_name = "N", value_parser = whole(2..=50))]
+    nodes: Option<u64>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -83,16 +83,21 @@ impl CevFlags {
             .rate(self.rate)
             .build()?
             .transition(self.expiry)?;
+        if self.nodes.is_some() && matches!(self.method, CevMethod::Exact | CevMethod::Collocation)
+        {
+            // With stderr closed there is nobody to tell.
+            let _ =
+                writeln!(std::io::stderr(), "warning: --nodes has no effect with this --method");
+        }
+        let nodes = self.nodes.unwrap_or(5) as usize;
         let polynomial = match self.method {
             CevMethod::Exact => {
                 let sampler = law.sampler()?;
                 return self.draws.print(out, |rng, buffer| sampler.fill(rng, buffer));
             }
             CevMethod::Collocation => return self.draws.print_adaptive(out, &law),
-            CevMethod::Virtual => law.virtual_sampler(self.nodes as usize),
-            CevMethod::Chebyshev => {
-                law.chebyshev_sampler(self.nodes as usize, 1.0 - 1e-4 * law.sf(0.0)?)
-            }
+            CevMethod::Virtual => law.virtual_sampler(nodes),
+            CevMethod::Chebyshev => law.chebyshev_sampler(nodes, 1.0 - 1e-4 * law.sf(0.0)?),
         }?;
         self.draws.print(out, |rng, buffer| polynomial.fill(rng, buffer))
     }

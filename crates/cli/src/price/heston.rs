@@ -1,17 +1,12 @@
 //! `scmc price heston`.
 
-use std::io::Write;
-use std::time::Instant;
+use scmc_engine::{Market, Model, Request, Scheme};
 
-use clap::ValueEnum;
-use scmc_heston::{Fourier, Heston, Scheme};
-use scmc_pricing::{Black, Payoff};
-
-use super::contract::Contract;
-use super::report::{Format, Report};
-use super::simulation::{Simulation, Stepping};
-use crate::failure::{EXIT_STATUS, Failure};
-use crate::flags::{name, real};
+use super::accuracy::AccuracyFlags;
+use super::contract::ContractFlags;
+use super::method::MethodFlags;
+use crate::failure::EXIT_STATUS;
+use crate::flags::{real, word_among};
 
 pub(crate) fn help() -> String {
     format!(
@@ -56,98 +51,26 @@ pub(crate) struct Flags {
     #[arg(long, value_name = "q", default_value = "0", value_parser = real)]
     div: f64,
     /// How to compute the price
-    #[arg(long, value_enum, default_value = "exact")]
-    scheme: Method,
+    #[arg(long, default_value = "simulation", value_parser = word_among(Scheme::is_for_heston))]
+    scheme: Scheme,
     #[command(flatten)]
-    contract: Contract,
+    contract: ContractFlags,
     #[command(flatten)]
-    simulation: Simulation,
+    accuracy: AccuracyFlags,
     #[command(flatten)]
-    format: Format,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Method {
-    /// The true law of each step, by collocation: no step bias, and one step is enough
-    Exact,
-    /// Quadratic-exponential steps (Andersen 2008, Zhao 2017), for any sigma down to 0
-    Qe,
-    /// The same, corrected to keep the forward exactly
-    QeMartingale,
-    /// QE with Andersen's original weights, which fail at small sigma; for comparison
-    QeAndersen,
-    /// Exact variance draws with the trapezoid rule (Malham and Wiese 2012)
-    ChiSquared,
-    /// The collocation scheme as published (Grzelak et al. 2019); biased, for comparison
-    Grzelak,
-    /// Euler steps with full truncation; needs many more steps
-    Euler,
-    /// No simulation: a Fourier integral, good to 1e-12 of the spot
-    Fourier,
+    method: MethodFlags,
 }
 
 impl Flags {
-    pub(crate) fn run(&self, out: &mut dyn Write) -> Result<(), Failure> {
-        let start = Instant::now();
-        let Self { contract, simulation, .. } = self;
-        let model =
-            Heston::builder().spot(self.spot).rate(self.rate).dividend(self.div).rho(self.rho);
-        let model =
-            model.v0(self.v0).kappa(self.kappa).theta(self.theta).sigma(self.sigma).build()?;
-        let (forward, discount) =
-            (model.forward(contract.expiry)?, model.discount(contract.expiry)?);
-        let market = Black::new(forward, contract.expiry)?.with_discount(discount)?;
-        contract.check(1e-80..=1e80)?;
-        simulation.check()?;
-
-        let simulate = |scheme, accuracy, stepping| {
-            let build = |grid| model.paths(scheme, grid);
-            let prices = simulation.run(contract, (self.spot, accuracy), stepping, build)?;
-            Ok(Report::of_prices(&prices))
-        };
-        let stepped =
-            |scheme| simulate(scheme, 0.0, Stepping::refined(contract.expiry, self.kappa));
-        let report = match self.scheme {
-            Method::Exact => {
-                let accuracy = simulation.table_accuracy(contract.scale(self.spot));
-                simulate(Scheme::ExactTo(accuracy), accuracy, Stepping::Exact(1))
-            }
-            Method::Grzelak => {
-                let scheme =
-                    Scheme::Grzelak { variance_nodes: 7, integral_nodes: 8, stretch: Some(0.995) };
-                simulate(scheme, 0.0, Stepping::Fixed(2))
-            }
-            Method::ChiSquared => stepped(Scheme::ChiSquared),
-            Method::Qe => stepped(Scheme::Qe),
-            Method::QeMartingale => stepped(Scheme::QeMartingale),
-            Method::QeAndersen => stepped(Scheme::QeAndersen),
-            Method::Euler => stepped(Scheme::Euler),
-            Method::Fourier => self.fourier(&model, discount * contract.scale(forward)),
-        }?;
-        let implied =
-            |strike, price| market.implied_volatility(contract.european()?, strike, price).ok()?;
-        report.at_strikes(&contract.strike, implied).finish(
-            name(self.scheme),
-            start,
-            &self.format,
-            out,
+    pub(crate) fn request(&self) -> Request {
+        let Self { v0, kappa, theta, sigma, rho, .. } = *self;
+        let model = Model::Heston { v0, kappa, theta, sigma, rho };
+        Request::new(
+            model,
+            Market::new(self.spot).rate(self.rate).div(self.div),
+            self.contract.trade(),
         )
-    }
-
-    fn fourier(&self, model: &Heston, scale: f64) -> Result<Report, Failure> {
-        let payoff = self.contract.european_for("fourier")?;
-        let pricer = model.fourier(self.contract.expiry)?;
-        let price = |&strike: &f64| {
-            let price = match payoff {
-                Payoff::Call => pricer.call(strike),
-                Payoff::Put => pricer.put(strike),
-                Payoff::DigitalCall => pricer.digital_call(strike),
-                _ => pricer.digital_put(strike),
-            };
-            price.map(|price| (price, Fourier::ACCURACY * scale + 4.0 * f64::EPSILON * price))
-        };
-        let prices = self.contract.strike.iter().map(price).collect::<Result<Vec<_>, _>>()?;
-        let converged = prices.iter().all(|&(price, error)| self.simulation.accepts(price, error));
-        Ok(Report::of_formula(&prices, converged))
+        .accuracy(self.accuracy.accuracy())
+        .method(self.method.method(self.scheme))
     }
 }

@@ -1,36 +1,64 @@
-//! `scmc price`.
+//! `scmc price`: flags become a request for the engine, and its report is printed.
 
+mod accuracy;
 mod basket;
 mod contract;
 mod heston;
 mod method;
 mod report;
 mod sabr;
-mod simulation;
+mod table;
 
 use std::io::Write;
+use std::time::Instant;
 
+use scmc_engine::Request;
+
+use self::report::Format;
 use crate::failure::Failure;
+use crate::flags::Threads;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Model {
     /// Options under the Heston stochastic volatility model
     #[command(after_help = heston::help())]
-    Heston(heston::Flags),
+    Heston(Priced<heston::Flags>),
     /// Options under the SABR model, absorbed at zero
     #[command(after_help = sabr::help())]
-    Sabr(sabr::Flags),
-    /// Options on several Black–Scholes assets, by least-squares Monte Carlo
+    Sabr(Priced<sabr::Flags>),
+    /// Options on several Black–Scholes assets
     #[command(after_help = basket::help())]
-    Basket(basket::Flags),
+    Basket(Priced<basket::Flags>),
+}
+
+// The flags of a request, and those that say how to run and print it.
+#[derive(clap::Args)]
+pub(crate) struct Priced<F: clap::Args> {
+    #[command(flatten)]
+    flags: F,
+    #[command(flatten)]
+    threads: Threads,
+    #[command(flatten)]
+    format: Format,
+}
+
+impl<F: clap::Args> Priced<F> {
+    fn run(&self, request: Request, out: &mut dyn Write) -> Result<(), Failure> {
+        let start = Instant::now();
+        let report = self
+            .threads
+            .pool()?
+            .install(|| crate::progress::monitor().scope(|| request.price()))?;
+        self.format.print(report, start.elapsed(), out)
+    }
 }
 
 impl Model {
     pub(crate) fn run(&self, out: &mut dyn Write) -> Result<(), Failure> {
         match self {
-            Self::Heston(flags) => flags.run(out),
-            Self::Sabr(flags) => flags.run(out),
-            Self::Basket(flags) => flags.run(out),
+            Self::Heston(priced) => priced.run(priced.flags.request(), out),
+            Self::Sabr(priced) => priced.run(priced.flags.request(), out),
+            Self::Basket(priced) => priced.run(priced.flags.request(), out),
         }
     }
 }

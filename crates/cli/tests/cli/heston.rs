@@ -60,7 +60,7 @@ fn bad_input_is_one_line_and_status_2() {
         ("--spot", "inf", "from 1e-50"),
         ("--kappa", "fast", "a number"),
         ("--rate", "7", "from -5 to 5"),
-        ("--expiry", "0", "from 1e-12"),
+        ("--expiry", "-1", "from 1e-12"),
         ("--strike", "-1", "from 1e-80"),
         ("--tol", "0", "above 0"),
         ("--rel-tol", "-1", "above 0"),
@@ -92,4 +92,22 @@ fn a_tolerance_out_of_reach_prints_the_best_estimate_with_status_3() {
 fn a_closed_pipe_ends_quietly() {
     assert_quiet_on_a_closed_pipe(&with(CASE_ONE, "--scheme fourier"));
     assert_quiet_on_a_closed_pipe("--help");
+}
+
+#[test]
+fn the_library_gives_the_bits_of_the_command() {
+    use scmc_engine::{Accuracy, Market, Method, Model, Payoff, Request, Scheme, Trade};
+
+    let model = Model::Heston { v0: 0.04, kappa: 0.5, theta: 0.04, sigma: 1.0, rho: -0.9 };
+    let trade = Trade::new(Payoff::Call, 10.0).strikes(&[60.0, 100.0, 140.0]);
+    let request =
+        Request::new(model, Market::new(100.0), trade).accuracy(Accuracy::absolute(0.001));
+    for (flags, scheme, taken) in
+        [("", Scheme::Simulation, "exact"), ("--scheme auto", Scheme::Auto, "fourier")]
+    {
+        let report = request.clone().method(Method::default().scheme(scheme)).price().unwrap();
+        let printed = json(&format!("{CASE_ONE} --tol 0.001 {flags}"), 0);
+        assert_eq!(serde_json::from_value::<scmc_engine::Report>(printed).unwrap(), report);
+        assert_eq!(report.scheme, taken);
+    }
 }

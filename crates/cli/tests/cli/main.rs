@@ -3,8 +3,10 @@
 mod basket;
 mod contracts;
 mod extremes;
+mod faults;
 mod heston;
 mod ncx2;
+mod released;
 mod sabr;
 
 use std::process::{Command, Output, Stdio};

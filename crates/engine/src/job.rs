@@ -1,0 +1,124 @@
+//! A checked request, and the choice of how to answer it.
+
+use scmc_core::{Error, Result, check};
+
+use crate::asset::Asset;
+use crate::request::Style;
+use crate::simulation::{Plan, Simulation};
+use crate::{Contract, Payoff, Report, Request, Scheme, basket, formula};
+
+/// A request that has been checked.
+pub(crate) struct Job<'a> {
+    pub(crate) request: &'a Request,
+    pub(crate) asset: Asset,
+}
+
+/// A finished report, or what a simulation needs to go on.
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+pub(crate) enum Answer {
+    Done(Report),
+    Pending(Plan),
+}
+
+impl<'a> Job<'a> {
+    pub(crate) fn new(request: &'a Request) -> Result<Self> {
+        let asset = Asset::new(request)?;
+        request.trade.check()?;
+        if request.trade.expiry > 0.0 {
+            asset.discount(request.trade.expiry)?;
+        }
+        check::all_within("strike", &request.trade.strike, asset.strikes())?;
+        request.accuracy.check()?;
+        let scheme = request.method.scheme;
+        let suits = match asset {
+            Asset::Heston(_) => scheme.is_for_heston(),
+            Asset::Sabr(_) => scheme.is_for_sabr(),
+            Asset::Basket(_) => scheme.is_for_basket(),
+        };
+        if !suits {
+            return Err(Error::incompatible(format!("`scheme` {scheme} is not for this model")));
+        }
+        Ok(Self { request, asset })
+    }
+
+    pub(crate) fn style(&self) -> Style {
+        self.request.trade.payoff.style()
+    }
+
+    /// The size against which this trade's price is large or small.
+    pub(crate) fn scale(&self) -> f64 {
+        let trade = &self.request.trade;
+        if trade.payoff.is_digital() { 1.0 } else { self.asset.size(trade.expiry) }
+    }
+
+    /// The absolute tolerance that is asked for, or else the default one.
+    pub(crate) fn absolute_tolerance(&self) -> f64 {
+        // A no-touch has a jump at every fixing, and is slow.
+        let default = if self.style() == Style::NoTouch { 1e-3 } else { 1e-4 * self.scale() };
+        self.request.accuracy.tol.unwrap_or(default)
+    }
+
+    /// What a price of this size may be off by, unless the number of paths is fixed.
+    pub(crate) fn tolerance(&self, price: f64) -> Option<f64> {
+        let accuracy = &self.request.accuracy;
+        let relative = accuracy.rel_tol.map(|rel_tol| rel_tol * price.abs());
+        accuracy.paths.is_none().then(|| relative.unwrap_or(self.absolute_tolerance()))
+    }
+
+    /// Does everything that comes before the main run of paths.
+    pub(crate) fn answer(&self, own: Option<&dyn Contract>) -> Result<Answer> {
+        let Request { trade, accuracy, method, .. } = self.request;
+        if own.is_some() != (trade.payoff == Payoff::Custom) {
+            let detail = "`payoff` custom goes with a contract of your own, and no other does";
+            return Err(Error::incompatible(detail));
+        } else if trade.expiry == 0.0 && own.is_none() {
+            return self.report(formula::expired(self)).map(Answer::Done);
+        } else if method.scheme.is_formula() {
+            return self.report(formula::price(self, method.scheme)?).map(Answer::Done);
+        }
+        let wants_paths = accuracy.paths.is_some() || !method.path_settings().is_empty();
+        if method.scheme == Scheme::Auto
+            && !wants_paths
+            && let Some(found) = formula::fastest(self)?
+        {
+            return self.report(found).map(Answer::Done);
+        }
+        if let Asset::Basket(assets) = &self.asset
+            && basket::takes_least_squares(self.request)
+        {
+            return self.report(basket::least_squares(self, assets)?).map(Answer::Done);
+        }
+        Plan::new(self, own).map(Answer::Pending)
+    }
+
+    fn price(&self, own: Option<&dyn Contract>) -> Result<Report> {
+        match self.answer(own)? {
+            Answer::Done(report) => Ok(report),
+            Answer::Pending(plan) => Simulation::new(self, &plan, own)?.run(),
+        }
+    }
+}
+
+impl Request {
+    /// The prices. Missing the tolerance is no error: see [`Report::converged`].
+    pub fn price(&self) -> Result<Report> {
+        Job::new(self)?.price(None)
+    }
+
+    /// The price of a contract of your own, whose dates are the trade's. The trade's payoff must be
+    /// [`Payoff::Custom`]. An error from the contract comes back unchanged.
+    ///
+    /// ```
+    /// use scmc_engine::{Market, Model, Payoff, Request, Trade, from_fn};
+    ///
+    /// let model = Model::Heston { v0: 0.04, kappa: 1.5, theta: 0.04, sigma: 0.6, rho: -0.7 };
+    /// let quarterly = Trade::new(Payoff::Custom, 1.0).fixings(4);
+    /// let gain = from_fn(|spots| spots[3] - spots[0]);
+    /// let report = Request::new(model, Market::new(100.0), quarterly).price_contract(&gain)?;
+    /// assert!(report.results[0].price.abs() <= report.results[0].error);
+    /// # Ok::<(), scmc_engine::Error>(())
+    /// ```
+    pub fn price_contract(&self, contract: &dyn Contract) -> Result<Report> {
+        Job::new(self)?.price(Some(contract))
+    }
+}

@@ -1,0 +1,25 @@
+#![doc = include_str!("../README.md")]
+
+mod asset;
+mod basket;
+mod formula;
+mod implied;
+mod job;
+mod notice;
+mod prepared;
+mod report;
+mod request;
+mod simulation;
+mod tally;
+mod verdict;
+
+pub use notice::{Cause, Notice};
+pub use prepared::Prepared;
+pub use report::{Quote, Report};
+pub use request::{
+    Accuracy, Basis, Market, MeanShift, Method, Model, Ordering, Payoff, Points, Request, Rule,
+    Scheme, Solver, Trade, Word,
+};
+pub use scmc_core::{Block, Error, Monitor, PathLayout, Result, Stage, Update};
+pub use scmc_pricing::{Contract, Paths, from_fn, try_from_fn};
+pub use tally::Tally;

@@ -1,0 +1,55 @@
+//! How the underlying moves.
+
+use serde::{Deserialize, Serialize};
+
+/// A model and its parameters. Today's price and the rates are the [`Market`](crate::Market)'s.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+#[non_exhaustive]
+pub enum Model {
+    /// Heston (1993). The Feller condition need not hold.
+    ///
+    /// ```text
+    /// dS = (rate − div) S dt + √V S dW₁
+    /// dV = κ(θ − V) dt + σ √V dW₂,      dW₁ dW₂ = ρ dt
+    /// ```
+    Heston {
+        /// The variance today: 0.04 is a volatility of 20%.
+        v0: f64,
+        /// The speed κ at which the variance reverts, a year.
+        kappa: f64,
+        /// The long-run variance θ.
+        theta: f64,
+        /// The volatility σ of the variance.
+        sigma: f64,
+        /// The correlation ρ of the asset and its variance.
+        rho: f64,
+    },
+    /// SABR (Hagan et al., 2002). The market's spot is the forward F, and F + shift is absorbed
+    /// at zero. The rate only discounts.
+    ///
+    /// ```text
+    /// dF = α (F + shift)^β dW₁
+    /// dα = ν α dW₂,      dW₁ dW₂ = ρ dt
+    /// ```
+    Sabr {
+        /// The volatility α today.
+        alpha: f64,
+        /// The elasticity β, from 0 (normal) to 1 (lognormal).
+        beta: f64,
+        /// The volatility ν of the volatility.
+        nu: f64,
+        /// The correlation ρ of the forward and its volatility.
+        rho: f64,
+        /// How far below zero the forward is absorbed.
+        #[serde(default)]
+        shift: f64,
+    },
+    /// Up to 1000 correlated Black–Scholes assets.
+    Basket {
+        /// The volatilities: one for each asset, or one for all.
+        vol: Vec<f64>,
+        /// The correlation matrix, row by row, or one correlation for every pair.
+        corr: Vec<f64>,
+    },
+}

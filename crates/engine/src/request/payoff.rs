@@ -1,0 +1,128 @@
+//! The vocabulary of contracts.
+
+use scmc_pricing::Payoff::{Call, DigitalCall, DigitalPut, Put};
+
+use super::word::words;
+
+words! {
+    /// What a [`Trade`](crate::Trade) pays.
+    Payoff for "payoff";
+    /// The spot less the strike at expiry, if positive.
+    Call = "call",
+    /// The strike less the spot at expiry, if positive.
+    Put = "put",
+    /// 1 if the spot ends above the strike.
+    DigitalCall = "digital-call",
+    /// 1 if the spot ends at or below the strike.
+    DigitalPut = "digital-put",
+    /// A call on the arithmetic mean of the fixings.
+    AsianCall = "asian-call",
+    /// A put on the same.
+    AsianPut = "asian-put",
+    /// A call on the geometric mean of the fixings.
+    GeometricAsianCall = "geometric-asian-call",
+    /// A put on the same.
+    GeometricAsianPut = "geometric-asian-put",
+    /// 1 if every fixing is strictly between `lower` and `upper`.
+    DoubleNoTouch = "double-no-touch",
+    /// A call, void if a fixing reaches `lower` or `upper`.
+    KnockOutCall = "knock-out-call",
+    /// A put, likewise.
+    KnockOutPut = "knock-out-put",
+    /// A call, void unless a fixing reaches `lower` or `upper`.
+    KnockInCall = "knock-in-call",
+    /// A put, likewise.
+    KnockInPut = "knock-in-put",
+    /// A call on the highest fixing.
+    LookbackCall = "lookback-call",
+    /// A put on the lowest fixing.
+    LookbackPut = "lookback-put",
+    /// The last fixing less the lowest.
+    FloatingLookbackCall = "floating-lookback-call",
+    /// The highest fixing less the last.
+    FloatingLookbackPut = "floating-lookback-put",
+    /// A call that may be exercised at any fixing; the price is a lower bound.
+    AmericanCall = "american-call",
+    /// A put, likewise.
+    AmericanPut = "american-put",
+    /// A call on the weighted sum of a basket's assets.
+    BasketCall = "basket-call",
+    /// A put on the least of a basket's weighted assets.
+    MinPut = "min-put",
+    /// A payoff that the calling program supplies.
+    Custom = "custom",
+}
+
+/// What a payoff is struck on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Style {
+    European,
+    Asian,
+    Geometric,
+    NoTouch,
+    KnockOut,
+    KnockIn,
+    Lookback,
+    Floating,
+    American,
+    Basket,
+    Custom,
+}
+
+impl Style {
+    pub(crate) fn has_barrier(self) -> bool {
+        matches!(self, Self::NoTouch | Self::KnockOut | Self::KnockIn)
+    }
+
+    pub(crate) fn has_strike(self) -> bool {
+        !matches!(self, Self::NoTouch | Self::Floating | Self::Custom)
+    }
+}
+
+impl Payoff {
+    /// Whether it is for a [`Model::Basket`](crate::Model::Basket), and for no other model.
+    pub fn is_on_basket(self) -> bool {
+        self.style() == Style::Basket
+    }
+
+    pub(crate) fn style(self) -> Style {
+        self.parts().0
+    }
+
+    /// What is paid on the value that the style forms.
+    pub(crate) fn vanilla(self) -> scmc_pricing::Payoff {
+        self.parts().1
+    }
+
+    /// Whether it pays a fixed amount, so that its price does not scale with the spot.
+    pub(crate) fn is_digital(self) -> bool {
+        !matches!(self.vanilla(), Call | Put)
+    }
+
+    fn parts(self) -> (Style, scmc_pricing::Payoff) {
+        match self {
+            Self::Call => (Style::European, Call),
+            Self::Put => (Style::European, Put),
+            Self::DigitalCall => (Style::European, DigitalCall),
+            Self::DigitalPut => (Style::European, DigitalPut),
+            Self::AsianCall => (Style::Asian, Call),
+            Self::AsianPut => (Style::Asian, Put),
+            Self::GeometricAsianCall => (Style::Geometric, Call),
+            Self::GeometricAsianPut => (Style::Geometric, Put),
+            Self::DoubleNoTouch => (Style::NoTouch, DigitalCall),
+            Self::KnockOutCall => (Style::KnockOut, Call),
+            Self::KnockOutPut => (Style::KnockOut, Put),
+            Self::KnockInCall => (Style::KnockIn, Call),
+            Self::KnockInPut => (Style::KnockIn, Put),
+            Self::LookbackCall => (Style::Lookback, Call),
+            Self::LookbackPut => (Style::Lookback, Put),
+            Self::FloatingLookbackCall => (Style::Floating, Call),
+            Self::FloatingLookbackPut => (Style::Floating, Put),
+            Self::AmericanCall => (Style::American, Call),
+            Self::AmericanPut => (Style::American, Put),
+            Self::BasketCall => (Style::Basket, Call),
+            Self::MinPut => (Style::Basket, Put),
+            Self::Custom => (Style::Custom, Call),
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! Prices by simulating paths.
+
+mod cache;
+mod contract;
+mod plan;
+mod recipe;
+mod settings;
+
+use std::ops::Range;
+
+pub(crate) use plan::Plan;
+use scmc_core::{Estimate, PathModel, Result, StopReason, Warning};
+use scmc_pricing::{Contract, Pricer, StepLimit};
+use scmc_qmc::{SplitRun, Tally};
+pub(crate) use settings::is_guaranteed;
+
+use self::contract::Held;
+use self::recipe::{Recipe, SharedPaths};
+use crate::asset::Asset;
+use crate::job::Job;
+use crate::verdict::{Found, Value};
+use crate::{Cause, Notice, Report, Word};
+
+/// The main run of a [`Plan`].
+pub(crate) struct Simulation<'a> {
+    job: &'a Job<'a>,
+    plan: &'a Plan,
+    paths: SharedPaths,
+    contract: Held<'a>,
+    pricer: Pricer,
+    table_accuracy: f64,
+}
+
+impl<'a> Simulation<'a> {
+    pub(crate) fn new(
+        job: &'a Job<'a>,
+        plan: &'a Plan,
+        own: Option<&'a dyn Contract>,
+    ) -> Result<Self> {
+        let (trade, recipe) = (&job.request.trade, Recipe::new(job, plan.scheme));
+        let paths = cache::paths(&recipe, trade.grid()?.with_steps(plan.steps)?)?;
+        let pricer = settings::pricer(job, recipe.table_accuracy, paths.layout().dimension())
+            .reserving(plan.bias.as_deref().unwrap_or_default());
+        let contract = Held::new(trade, plan.rule.as_ref(), own)?;
+        Ok(Self { job, plan, paths, contract, pricer, table_accuracy: recipe.table_accuracy })
+    }
+
+    /// The whole run, here and now.
+    pub(crate) fn run(&self) -> Result<Report> {
+        let (contract, tuning) = (self.contract.get(), &self.plan.tuning);
+        let estimates = self.pricer.with_run(
+            &self.paths,
+            contract,
+            tuning,
+            |settings, integrand, points| settings.run(integrand, points),
+        )?;
+        self.report(estimates)
+    }
+
+    fn split<T>(&self, work: impl FnOnce(SplitRun<'_>) -> Result<T>) -> Result<T> {
+        let (contract, tuning) = (self.contract.get(), &self.plan.tuning);
+        self.pricer.with_run(&self.paths, contract, tuning, |settings, integrand, points| {
+            work(SplitRun::new(settings, integrand, points)?)
+        })
+    }
+
+    pub(crate) fn tally(&self, blocks: Range<u64>) -> Result<Tally> {
+        self.split(|run| run.tally(blocks))
+    }
+
+    pub(crate) fn next_blocks(&self, tally: Option<&Tally>) -> Result<Option<Range<u64>>> {
+        self.split(|run| match tally {
+            Some(tally) => Ok(run.review(tally)?.1),
+            None => Ok(Some(run.first_blocks())),
+        })
+    }
+
+    pub(crate) fn report_of(&self, tally: &Tally) -> Result<Report> {
+        self.report(self.split(|run| run.review(tally))?.0)
+    }
+
+    fn report(&self, mut estimates: Vec<Estimate>) -> Result<Report> {
+        let (job, contract) = (self.job, self.contract.get());
+        self.pricer.warn_of_heavy_tail(&self.paths, contract, &mut estimates);
+        if matches!(&job.asset, Asset::Basket(basket) if basket.is_heavy_spread(job.request.trade.expiry))
+        {
+            estimates.iter_mut().for_each(|estimate| estimate.warning = Some(Warning::HeavyTail));
+        }
+        let value = |(output, estimate): (usize, &Estimate)| {
+            let mut value =
+                Value::sampled(estimate, self.plan.bias.as_ref().map(|bias| bias[output]));
+            value.error += settings::table_allowance(job, self.table_accuracy, value.price);
+            value
+        };
+        let Estimate { samples: paths, confidence, stop, .. } = estimates[0];
+        let steps = self.paths.layout().grid().steps();
+        let cancelled = format!("the run ended after {paths} paths, before it was complete");
+        let out_of_budget = format!(
+            "the tolerance was not met in {paths} paths of {steps} steps: loosen it, or raise \
+             `max_paths`"
+        );
+        let too_biased = self.plan.limit.map(|limit| self.explain_limit(limit));
+        let unfinished = match stop {
+            StopReason::Cancelled => Some(Notice::new(Cause::Unfinished, cancelled)),
+            // Without a bound on the bias, no error is small enough.
+            _ if self.plan.bias.is_none() => too_biased.clone(),
+            _ => None,
+        };
+        let out_of_budget = (stop == StopReason::BudgetExhausted)
+            .then(|| Notice::new(Cause::Budget, out_of_budget));
+        job.report(Found {
+            values: estimates.iter().enumerate().map(value).collect(),
+            scheme: self.plan.scheme.word(),
+            paths,
+            steps,
+            confidence: Some(confidence),
+            lower_bound: contract.is_lower_bound(),
+            has_default_tolerance: true,
+            unfinished,
+            obstacle: too_biased.or(out_of_budget),
+            unused: settings::unused(job),
+        })
+    }
+
+    fn explain_limit(&self, limit: StepLimit) -> Notice {
+        let reason = match limit {
+            StepLimit::Dimension => format!(
+                "shorter steps need more dimensions than the points have ({}); add `points` iid, \
+                 or set `steps`",
+                settings::dimension_limit(&self.job.request.method)
+            ),
+            StepLimit::Steps => "the scheme takes no more steps; loosen the tolerance".to_owned(),
+            StepLimit::Budget => "loosen the tolerance, or raise `max_paths`".to_owned(),
+        };
+        Notice::new(
+            Cause::Bias,
+            format!("the bias was not shown to be within the tolerance: {reason}"),
+        )
+    }
+}

@@ -1,0 +1,129 @@
+//! Which paths to simulate: the scheme, the accuracy of its tables, and its steps.
+
+use std::sync::Arc;
+
+use scmc_core::{PathModel, Result, TimeGrid};
+
+use crate::Scheme;
+use crate::asset::Asset;
+use crate::basket::BasketPaths;
+use crate::job::Job;
+
+pub(super) type SharedPaths = Arc<dyn PathModel + Send>;
+
+/// How a scheme's steps are chosen when the user gives none.
+#[derive(Clone, Copy)]
+pub(super) enum Stepping {
+    /// This many, or one to each fixing, with no bias.
+    Exact(usize),
+    /// This many, since more would not remove the bias.
+    Fixed(usize),
+    /// Doubled from `first` to meet a tolerance, or else `usual`.
+    Refined { first: usize, usual: usize },
+}
+
+impl Stepping {
+    /// For a model that changes at this rate a year.
+    fn refined(expiry: f64, rate: f64) -> Self {
+        Self::Refined {
+            first: (expiry * (2.0 * rate).max(1.0)).ceil().clamp(4.0, 1024.0) as usize,
+            usual: (expiry * (8.0 * rate).max(32.0)).ceil().clamp(32.0, 2048.0) as usize,
+        }
+    }
+
+    pub(super) fn usual(self) -> usize {
+        let (Self::Exact(steps) | Self::Fixed(steps) | Self::Refined { usual: steps, .. }) = self;
+        steps
+    }
+}
+
+/// All that paths depend on, but for their grid.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Recipe {
+    asset: Asset,
+    pub(super) scheme: Scheme,
+    /// What the scheme's tables may move a price by, as a fraction of its scale.
+    pub(super) table_accuracy: f64,
+}
+
+impl Recipe {
+    /// The scheme that was asked for, or else the fastest.
+    pub(super) fn choose(job: &Job<'_>) -> Self {
+        let scheme = match (job.request.method.scheme, &job.asset) {
+            (Scheme::Auto | Scheme::Simulation, Asset::Sabr(_)) => Scheme::Martingale,
+            (Scheme::Auto | Scheme::Simulation, _) => Scheme::Exact,
+            (scheme, _) => scheme,
+        };
+        Self::new(job, scheme)
+    }
+
+    pub(super) fn new(job: &Job<'_>, scheme: Scheme) -> Self {
+        let accuracy = &job.request.accuracy;
+        // A tenth of the tolerance. A relative one is taken to be of a price of 1% of the scale.
+        let wanted = match (accuracy.tol, accuracy.rel_tol, accuracy.paths) {
+            (Some(tol), ..) => 0.1 * tol / job.scale(),
+            (_, Some(rel_tol), _) => 1e-3 * rel_tol,
+            (.., Some(_)) => 1e-6,
+            _ => 1e-5,
+        };
+        let table_accuracy = match (scheme, &job.asset) {
+            // A variance without noise is not drawn from a table.
+            (Scheme::Exact, Asset::Heston(model)) if model.sigma() > 0.0 => {
+                wanted.clamp(1e-9, 1e-5)
+            }
+            (Scheme::Martingale, _) => wanted.clamp(1e-8, 1e-6),
+            (Scheme::ChoiHuKwok, _) => 1e-6,
+            _ => 0.0,
+        };
+        Self { asset: job.asset.clone(), scheme, table_accuracy }
+    }
+
+    pub(super) fn stepping(&self, expiry: f64) -> Stepping {
+        match (self.scheme, &self.asset) {
+            (Scheme::Exact, _) | (_, Asset::Basket(_)) => Stepping::Exact(1),
+            (Scheme::Grzelak, _) => Stepping::Fixed(2),
+            (Scheme::Islah, _) => Stepping::Fixed(1),
+            (_, Asset::Heston(model)) => Stepping::refined(expiry, model.kappa()),
+            (_, Asset::Sabr(model)) if model.has_exact_steps() => {
+                // The table of the integrated variance is best for ν² times a step up to 16.
+                let steps = model.nu().powi(2) * expiry / 16.0;
+                Stepping::Exact(steps.clamp(1.0, 1e5).ceil() as usize)
+            }
+            (_, Asset::Sabr(model)) => Stepping::refined(expiry, model.nu().powi(2)),
+        }
+    }
+
+    pub(super) fn build(&self, grid: TimeGrid) -> Result<SharedPaths> {
+        Ok(match &self.asset {
+            Asset::Heston(model) => Arc::new(model.paths(self.heston_scheme(), grid)?),
+            Asset::Sabr(model) => Arc::new(model.paths(self.sabr_scheme(), grid)?),
+            Asset::Basket(basket) => Arc::new(BasketPaths::new(basket, grid.expiry())?),
+        })
+    }
+
+    fn heston_scheme(&self) -> scmc_heston::Scheme {
+        use scmc_heston::Scheme as Heston;
+        match self.scheme {
+            Scheme::Qe => Heston::Qe,
+            Scheme::QeMartingale => Heston::QeMartingale,
+            Scheme::QeAndersen => Heston::QeAndersen,
+            Scheme::ChiSquared => Heston::ChiSquared,
+            Scheme::Euler => Heston::Euler,
+            Scheme::Grzelak => {
+                Heston::Grzelak { variance_nodes: 7, integral_nodes: 8, stretch: Some(0.995) }
+            }
+            // Where σ = 0, Zhao's weights are exact.
+            _ if self.table_accuracy == 0.0 => Heston::Qe,
+            _ => Heston::ExactTo(self.table_accuracy),
+        }
+    }
+
+    fn sabr_scheme(&self) -> scmc_sabr::Scheme {
+        use scmc_sabr::Scheme as Sabr;
+        match self.scheme {
+            Scheme::ChoiHuKwok => Sabr::ChoiHuKwok,
+            Scheme::Islah => Sabr::Islah { condition_nodes: 6, forward_nodes: 9 },
+            _ => Sabr::MartingaleTo(self.table_accuracy),
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! Do 99% bars cover an independent truth 99 times in 100?
+//!
+//! The table crosses every payoff with strikes deep in, at and deep out of the money, under a model
+//! with ρ < 0, one with ρ > 0, and one with a heavy tail. Each row runs with controls and without.
+
+use std::collections::BTreeMap;
+
+use scmc_engine::*;
+use scmc_testkit::{Row, assert_miss_rate, table};
+
+pub(crate) fn request_of(row: &Row) -> Request {
+    let [v0, kappa, theta, sigma, rho] =
+        ["v0", "kappa", "theta", "sigma", "rho"].map(|name| row.get(name));
+    let given = |name| row.text(name).parse::<f64>().ok();
+    let mut trade = Trade::new(row.text("payoff").parse().unwrap(), row.get("expiry"));
+    trade.strike.extend(given("strike"));
+    trade.fixings = given("fixings").map(|fixings| fixings as usize);
+    (trade.lower, trade.upper) = (given("lower"), given("upper"));
+    let market = Market::new(100.0).rate(row.get("rate")).div(row.get("div"));
+    Request::new(Model::Heston { v0, kappa, theta, sigma, rho }, market, trade)
+}
+
+#[derive(Clone, Copy, Default)]
+struct Count {
+    runs: usize,
+    warned: usize,
+    /// Of the runs with no warning.
+    missed: usize,
+    /// Of the runs with one.
+    missed_warned: usize,
+}
+
+impl Count {
+    fn add(&mut self, report: &Report, truth: f64, truth_error: f64) {
+        let quote = &report.results[0];
+        let uncertainty = quote.error + quote.bias.unwrap_or(0.0);
+        assert!(
+            !report.converged || quote.tolerance.is_none_or(|tol| uncertainty <= tol),
+            "{report:?}"
+        );
+        // An exercise rule with no estimate of its loss claims only to be a lower bound.
+        let miss =
+            if report.lower_bound { quote.price - truth } else { (quote.price - truth).abs() };
+        let (is_missed, is_warned) = (miss > uncertainty + truth_error, quote.warning.is_some());
+        self.runs += 1;
+        self.warned += usize::from(is_warned);
+        self.missed += usize::from(is_missed && !is_warned);
+        self.missed_warned += usize::from(is_missed && is_warned);
+    }
+}
+
+/// Runs each row with this many seeds, and checks each group of runs that share a trait.
+fn sweep(seeds: u64, accuracy: impl Fn(&Request) -> Accuracy) {
+    let mut groups = BTreeMap::<String, Count>::new();
+    let table = table!("heston_contracts.csv");
+    let is_swept = |row: &&Row| {
+        row.text("monitoring") == "discrete" && row.text("payoff").parse::<Payoff>().is_ok()
+    };
+    for (place, row) in (0..).zip(table.rows().iter().filter(is_swept)) {
+        let request = request_of(row);
+        let [model, payoff, moneyness] =
+            ["model", "payoff", "moneyness"].map(|name| row.text(name));
+        for (controls, seed) in
+            [true, false].into_iter().flat_map(|on| (0..seeds).map(move |k| (on, k)))
+        {
+            // Every run has its own seed, so that misses are independent.
+            let seed = 2 * (place * seeds + seed) + u64::from(controls);
+            let method =
+                Method::default().scheme(Scheme::Simulation).no_controls(!controls).seed(seed);
+            let report =
+                request.clone().accuracy(accuracy(&request)).method(method).price().unwrap();
+            for group in [
+                "all".to_owned(),
+                payoff.to_owned(),
+                format!("{model} model, {moneyness} the money, controls {controls}"),
+                format!(
+                    "~ {model} {payoff} {moneyness} {}{}",
+                    row.text("lower"),
+                    row.text("upper")
+                ),
+            ] {
+                groups.entry(group).or_default().add(&report, row.get("price"), row.get("error"));
+            }
+        }
+    }
+    for (group, Count { runs, warned, missed, missed_warned }) in &groups {
+        if !group.starts_with('~') || *missed > 1 {
+            println!(
+                "{group}: {missed} of {} missed; {missed_warned} of {warned} with a warning",
+                runs - warned
+            );
+        }
+    }
+    // Single rows are so many that one of them would fail at the usual false-alarm rate.
+    for (group, count) in &groups {
+        let rate = if group.starts_with('~') { 0.02 } else { 0.01 };
+        assert_miss_rate(count.missed, count.runs - count.warned, rate, group);
+    }
+    // A warning on every run would pass too, so ordinary contracts must have none.
+    for controls in [true, false] {
+        let count = groups[&format!("skewed model, at the money, controls {controls}")];
+        assert!(50 * count.warned <= count.runs, "{} warnings in {}", count.warned, count.runs);
+    }
+}
+
+/// The default tolerance of the payoff, times a factor.
+fn loosened(request: &Request, factor: f64) -> Accuracy {
+    let is_digital =
+        ["digital", "touch"].iter().any(|kind| request.trade.payoff.word().contains(kind));
+    Accuracy::absolute(factor * if is_digital { 1e-3 } else { 1e-2 })
+}
+
+#[test]
+fn bars_cover_in_a_quick_sweep() {
+    sweep(1, |request| loosened(request, 10.0));
+}
+
+#[test]
+#[ignore = "takes minutes: cargo xtask verify"]
+fn bars_cover_at_a_tolerance() {
+    sweep(20, |request| loosened(request, if request.trade.expiry > 2.0 { 10.0 } else { 1.0 }));
+}
+
+#[test]
+#[ignore = "takes minutes: cargo xtask verify"]
+fn bars_cover_with_few_paths() {
+    sweep(100, |_| Accuracy::paths(4096));
+}
