@@ -13,11 +13,11 @@ use clap::Parser;
 enum Task {
     /// Run the criterion benchmarks, or compare with other libraries
     Bench {
-        /// Time each workload beside its peers, which are installed under target/peers. With no
-        /// filter, write docs/performance.md
+        /// Time each workload beside its peers, which are installed under target/peers. Each whole
+        /// table is written to docs/performance.md
         #[arg(long)]
         peers: bool,
-        /// Run only the workloads whose name contains this
+        /// Run only the table of this name, or the workloads whose name contains this
         filter: Option<String>,
     },
     /// Run the long statistical sweeps: do error bars cover as often as they claim?

@@ -7,7 +7,7 @@ use std::cell::RefCell;
 
 /// Smaller buffers are quick to allocate.
 const LEAST_VALUES: usize = 1 << 12;
-const MAX_BUFFERS: usize = 8;
+const MAX_BUFFERS: usize = 16;
 /// Over all of a thread's buffers.
 const MAX_VALUES: usize = 1 << 22;
 

@@ -70,6 +70,28 @@ impl Asset {
         }
     }
 
+    /// Roughly, the standard deviation of the log-spot.
+    pub(crate) fn deviation(&self, time: f64) -> f64 {
+        let volatility = match self {
+            Self::Heston(model) => {
+                let midway = model.variance_process().mean((0.5 * time).max(1e-12));
+                midway.unwrap_or(model.v0()).sqrt()
+            }
+            Self::Sabr(model) => model.local_volatility(),
+            Self::Basket(basket) => basket.greatest_vol,
+        };
+        volatility * time.sqrt()
+    }
+
+    /// How fast the volatility changes, a year.
+    pub(crate) fn pace(&self) -> f64 {
+        match self {
+            Self::Heston(model) => model.kappa(),
+            Self::Sabr(model) => model.nu().powi(2),
+            Self::Basket(_) => 0.0,
+        }
+    }
+
     pub(crate) fn discount(&self, expiry: f64) -> Result<f64> {
         match self {
             Self::Heston(model) => model.discount(expiry),

@@ -1,6 +1,6 @@
 //! Prices without simulation.
 
-use scmc_core::{Error, Result};
+use scmc_core::{Error, Result, TimeGrid};
 use scmc_heston::{Fourier, Heston};
 use scmc_pricing::Payoff;
 use scmc_sabr::{Cev, Sabr};
@@ -20,6 +20,10 @@ const HAGAN_LIMIT: f64 = 0.05;
 /// The prices by an exact formula, if there is one and it works for these parameters.
 pub(crate) fn fastest(job: &Job<'_>) -> Result<Option<Found>> {
     let scheme = match &job.asset {
+        Asset::Heston(model) if job.style() == Style::Geometric => {
+            let meets = |value: &Value| value.error <= job.aim(value.price);
+            return Ok(geometric(job, model).ok().filter(|found| found.values.iter().all(meets)));
+        }
         _ if job.style() != Style::European => return Ok(None),
         Asset::Heston(_) => Scheme::Fourier,
         Asset::Sabr(model) if model.nu() == 0.0 && !job.request.trade.payoff.is_digital() => {
@@ -39,8 +43,11 @@ pub(crate) fn price(job: &Job<'_>, scheme: Scheme) -> Result<Found> {
             "`payoff` is {payoff}, but `scheme` {scheme} prices only {what}"
         ))
     };
-    if job.style() != Style::European {
-        return Err(refuse("payoffs on the last spot"));
+    if let (Asset::Heston(model), Style::Geometric) = (&job.asset, job.style()) {
+        return geometric(job, model);
+    } else if job.style() != Style::European {
+        let more = if scheme == Scheme::Fourier { " or on a geometric mean" } else { "" };
+        return Err(refuse(&format!("payoffs on the last spot{more}")));
     }
     let (payoff, expiry, smile) = (trade.payoff.vanilla(), trade.expiry, Smile::of(job));
     let value = |&strike: &f64| match (&job.asset, &smile) {
@@ -62,7 +69,7 @@ fn unused_settings(job: &Job<'_>, reason: &str) -> Vec<Notice> {
     names.extend(accuracy.paths.map(|_| "paths"));
     // Under `auto`, a budget is a limit that a formula keeps.
     names.extend(accuracy.max_paths.filter(|_| method.scheme.is_formula()).map(|_| "max_paths"));
-    names.extend(trade.fixings.map(|_| "fixings"));
+    names.extend(trade.fixings.filter(|_| job.style() == Style::European).map(|_| "fixings"));
     let unused = |name| Notice { cause: Cause::Unused, ..Notice::unused(name, reason) };
     names.into_iter().map(unused).collect()
 }
@@ -93,6 +100,23 @@ fn fourier(
     Ok(with_error(price, model.forward(expiry)?))
 }
 
+fn geometric(job: &Job<'_>, model: &Heston) -> Result<Found> {
+    let trade = &job.request.trade;
+    let puts = model.geometric_puts(
+        &TimeGrid::uniform(trade.expiry, trade.dates().unwrap_or(1))?,
+        &trade.strike,
+    )?;
+    let (discount, is_call) =
+        (model.discount(trade.expiry)?, trade.payoff.vanilla() == Payoff::Call);
+    let value = |(k, strike): (usize, &f64)| {
+        let parity = if is_call { puts.mean - discount * strike } else { 0.0 };
+        Value::unbiased(puts.prices[k] + parity, puts.errors[k])
+    };
+    let values = trade.strike.iter().enumerate().map(value).collect();
+    let unused = unused_settings(job, "with `scheme` fourier");
+    Ok(Found { values, scheme: Scheme::Fourier.word(), unused, ..Found::default() })
+}
+
 fn cev(model: &Sabr, payoff: Payoff, strike: f64, expiry: f64) -> Result<Value> {
     if model.nu() != 0.0 {
         return Err(Error::invalid("nu", model.nu(), "0 for the CEV formula"));
@@ -117,6 +141,7 @@ fn hagan(model: &Sabr, smile: &Smile, payoff: Payoff, strike: f64, expiry: f64) 
          so take another `scheme`",
     );
     Ok(Value {
+        upper_bound: None,
         price,
         error: error.max(4.0 * f64::EPSILON * price).max(f64::MIN_POSITIVE),
         bias: None,
@@ -126,31 +151,30 @@ fn hagan(model: &Sabr, smile: &Smile, payoff: Payoff, strike: f64, expiry: f64) 
     })
 }
 
-/// The payoff on today's spot, which is then the only fixing.
-pub(crate) fn expired(job: &Job<'_>) -> Found {
+/// The discounted payoff of a trade whose outcome today's spot has settled: one that has expired,
+/// or one that is dead because its continuous barrier has been touched.
+pub(crate) fn settled(job: &Job<'_>) -> Result<Found> {
     let trade = &job.request.trade;
-    let (spot, (lower, upper)) = (job.asset.spot(), trade.corridor());
-    let is_untouched = lower < spot && spot < upper;
-    let vanilla = |strike: f64| match trade.payoff.vanilla() {
-        Payoff::Call => (spot - strike).max(0.0),
-        Payoff::Put => (strike - spot).max(0.0),
-        Payoff::DigitalCall => f64::from(spot > strike),
-        _ => f64::from(spot <= strike),
+    let (spot, is_touched) = (job.asset.spot(), job.is_past_barrier());
+    let rebate = trade.rebate.unwrap_or(0.0);
+    let at_strikes = |pays: bool| {
+        trade
+            .strike
+            .iter()
+            .map(|&strike| if pays { trade.pays_on(spot, strike) } else { rebate })
+            .collect()
     };
-    let at_strikes =
-        |pays: bool| trade.strike.iter().map(|&k| f64::from(pays) * vanilla(k)).collect();
     let payoffs: Vec<_> = match job.style() {
-        Style::NoTouch => vec![f64::from(is_untouched)],
+        Style::NoTouch => vec![f64::from(!is_touched)],
+        Style::OneTouch => vec![f64::from(is_touched)],
         Style::Floating => vec![0.0],
-        Style::KnockOut => at_strikes(is_untouched),
-        Style::KnockIn => at_strikes(!is_untouched),
+        Style::KnockOut => at_strikes(!is_touched),
+        Style::KnockIn => at_strikes(is_touched),
         _ => at_strikes(true),
     };
-    let values = payoffs.into_iter().map(|payoff| Value::unbiased(payoff, 0.0)).collect();
-    Found {
-        values,
-        scheme: "payoff",
-        unused: unused_settings(job, "at expiry"),
-        ..Found::default()
-    }
+    let discount = if trade.expiry > 0.0 { job.asset.discount(trade.expiry)? } else { 1.0 };
+    let values =
+        payoffs.into_iter().map(|payoff| Value::unbiased(discount * payoff, 0.0)).collect();
+    let unused = unused_settings(job, "on a payoff that is already known");
+    Ok(Found { values, scheme: "payoff", unused, ..Found::default() })
 }

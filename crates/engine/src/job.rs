@@ -5,7 +5,7 @@ use scmc_core::{Error, Result, check};
 use crate::asset::Asset;
 use crate::request::Style;
 use crate::simulation::{Plan, Simulation};
-use crate::{Contract, Payoff, Report, Request, Scheme, basket, formula};
+use crate::{Contract, Payoff, Report, Request, Scheme, Trade, basket, formula};
 
 /// A request that has been checked.
 pub(crate) struct Job<'a> {
@@ -53,8 +53,7 @@ impl<'a> Job<'a> {
 
     /// The absolute tolerance that is asked for, or else the default one.
     pub(crate) fn absolute_tolerance(&self) -> f64 {
-        // A no-touch has a jump at every fixing, and is slow.
-        let default = if self.style() == Style::NoTouch { 1e-3 } else { 1e-4 * self.scale() };
+        let default = if self.style().is_touch() { 1e-3 } else { 1e-4 * self.scale() };
         self.request.accuracy.tol.unwrap_or(default)
     }
 
@@ -65,14 +64,47 @@ impl<'a> Job<'a> {
         accuracy.paths.is_none().then(|| relative.unwrap_or(self.absolute_tolerance()))
     }
 
+    /// The tolerance that steps, dates and fits aim for. With a fixed number of paths it is the
+    /// default one.
+    pub(crate) fn aim(&self, price: f64) -> f64 {
+        self.tolerance(price).unwrap_or(self.absolute_tolerance())
+    }
+
+    /// Whether today's spot is at or beyond a barrier.
+    pub(crate) fn is_past_barrier(&self) -> bool {
+        let (lower, upper) = self.request.trade.corridor();
+        self.asset.spot() <= lower || self.asset.spot() >= upper
+    }
+
+    /// Whether a continuous barrier has been touched already.
+    fn is_touched(&self) -> bool {
+        self.request.trade.is_continuous() && self.is_past_barrier()
+    }
+
+    /// The prices of a knock-in that has started, which is now a European option.
+    fn price_as_vanilla(&self) -> Result<Report> {
+        let mut request = self.request.clone();
+        let is_call = request.trade.payoff == Payoff::KnockInCall;
+        let vanilla =
+            Trade::new(if is_call { Payoff::Call } else { Payoff::Put }, request.trade.expiry);
+        request.trade = vanilla.strikes(&request.trade.strike);
+        let mut report = request.price()?;
+        for notice in self.doubts() {
+            report.warn(notice);
+        }
+        Ok(report)
+    }
+
     /// Does everything that comes before the main run of paths.
     pub(crate) fn answer(&self, own: Option<&dyn Contract>) -> Result<Answer> {
         let Request { trade, accuracy, method, .. } = self.request;
         if own.is_some() != (trade.payoff == Payoff::Custom) {
             let detail = "`payoff` custom goes with a contract of your own, and no other does";
             return Err(Error::incompatible(detail));
-        } else if trade.expiry == 0.0 && own.is_none() {
-            return self.report(formula::expired(self)).map(Answer::Done);
+        } else if self.is_touched() && self.style() == Style::KnockIn {
+            return self.price_as_vanilla().map(Answer::Done);
+        } else if self.is_touched() || (trade.expiry == 0.0 && own.is_none()) {
+            return self.report(formula::settled(self)?).map(Answer::Done);
         } else if method.scheme.is_formula() {
             return self.report(formula::price(self, method.scheme)?).map(Answer::Done);
         }

@@ -15,8 +15,12 @@ pub struct Quote {
     /// The half-width of its confidence interval, with an allowance for any tables. For a formula,
     /// an estimate of its error.
     pub error: f64,
-    /// The estimated size of the bias: 0 if there is none, and `None` if it is unknown.
+    /// The estimated size of the bias, from steps, dates and a fitted exercise rule: 0 if there is none, and `None` if it is unknown.
     pub bias: Option<f64>,
+    /// If asked for, a value that an American's price does not exceed, but for the error below.
+    pub upper_bound: Option<f64>,
+    /// The half-width of that bound's confidence interval.
+    pub upper_bound_error: Option<f64>,
     /// What the error plus the bias had to be within, if there was a tolerance.
     pub tolerance: Option<f64>,
     /// Black's volatility of a European call or put, if the price and its error determine one.
@@ -51,4 +55,23 @@ pub struct Report {
     pub confidence: Option<f64>,
     /// Each of the results' warnings once, and then the settings that had no effect.
     pub warnings: Vec<Notice>,
+}
+
+impl Report {
+    /// Adds a warning that bears on every price, unless it is there already.
+    pub(crate) fn warn(&mut self, notice: Notice) {
+        if !self.warnings.contains(&notice) {
+            self.results.iter_mut().for_each(|quote| quote.warn(&notice));
+            self.warnings.push(notice);
+        }
+    }
+}
+
+impl Quote {
+    pub(crate) fn warn(&mut self, notice: &Notice) {
+        self.warning = Some(match self.warning.take() {
+            Some(earlier) => format!("{earlier}. Also, {notice}"),
+            None => notice.to_string(),
+        });
+    }
 }

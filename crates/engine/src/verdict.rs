@@ -16,6 +16,8 @@ pub(crate) struct Value {
     pub(crate) bias: Option<f64>,
     /// Set by a formula that knows it better than the price shows.
     pub(crate) volatility: Option<Volatility>,
+    /// An upper bound on the price, and its error.
+    pub(crate) upper_bound: Option<(f64, f64)>,
     pub(crate) doubts: Vec<Notice>,
 }
 
@@ -26,7 +28,7 @@ impl Value {
 
     pub(crate) fn sampled(estimate: &Estimate, bias: Option<f64>) -> Self {
         let doubts = estimate.warning.map(Notice::of_sample).into_iter().collect();
-        Self { price: estimate.value, error: estimate.error, bias, volatility: None, doubts }
+        Self { price: estimate.value, error: estimate.error, bias, doubts, ..Self::default() }
     }
 
     /// The error plus the bias, as far as that is known.
@@ -110,34 +112,35 @@ impl Job<'_> {
         // Parity or a control can leave a worthless option's estimate a little below zero.
         let price = if self.style() == Style::Custom { value.price } else { value.price.max(0.0) };
         let volatility = value.volatility.or_else(|| implied::of_price(self, strike?, value));
-        let doubts: Vec<_> = value.doubts.iter().map(|doubt| doubt.message.as_str()).collect();
-        Ok(Quote {
+        let mut quote = Quote {
             strike,
             price,
             error: value.error,
             bias: value.bias,
+            upper_bound: value.upper_bound.map(|(bound, _)| bound),
+            upper_bound_error: value.upper_bound.map(|(_, error)| error),
             tolerance: None,
             implied_vol: volatility.map(|volatility| volatility.value),
             implied_vol_error: volatility.map(|volatility| volatility.error),
-            warning: (!doubts.is_empty()).then(|| doubts.join(". Also, ")),
-        })
+            warning: None,
+        };
+        value.doubts.iter().for_each(|doubt| quote.warn(doubt));
+        Ok(quote)
     }
 
     /// What the request itself gives reason to doubt, whatever the method.
-    fn doubts(&self) -> Vec<Notice> {
+    pub(crate) fn doubts(&self) -> Vec<Notice> {
         let trade = &self.request.trade;
-        let (lower, upper) = trade.corridor();
-        let spot = self.asset.spot();
         let mut doubts = Vec::new();
-        if trade.expiry > 0.0 && (spot <= lower || spot >= upper) {
-            let barrier = if spot <= lower { "lower" } else { "upper" };
-            doubts.push(Notice::new(
-                Cause::BarrierPassed,
-                format!(
-                    "the spot is already at or past the barrier `{barrier}`; today is not a \
-                     fixing, so that does not count as a touch"
-                ),
-            ));
+        if trade.expiry > 0.0 && self.is_past_barrier() {
+            let barrier = if self.asset.spot() <= trade.corridor().0 { "lower" } else { "upper" };
+            let effect = match trade.is_continuous() {
+                true => "it has been touched",
+                false => "today is not a fixing, so that does not count as a touch",
+            };
+            let message =
+                format!("the spot is already at or past the barrier `{barrier}`; {effect}");
+            doubts.push(Notice::new(Cause::BarrierPassed, message));
         }
         if matches!(&self.asset, Asset::Sabr(model) if model.is_strict_local_martingale()) {
             doubts.push(Notice::new(

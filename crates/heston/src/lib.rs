@@ -1,11 +1,16 @@
 #![doc = include_str!("../README.md")]
 
+mod bicubic;
 mod cir;
 mod complex;
+mod filon;
 mod fourier;
+mod geometric;
 mod integrated;
+mod lewis;
 mod model;
 mod paths;
+mod puts;
 mod schemes;
 mod transform;
 
@@ -17,9 +22,11 @@ pub use num_complex::Complex64;
 pub use paths::HestonPaths;
 pub use rand;
 pub use schemes::Scheme;
+pub use schemes::short::{LawError, Observed};
 pub use scmc_core::{
-    Block, Cdf, ConditionallyLognormal, Driver, Error, Martingale, Moments, PathLayout, PathModel,
-    Quantile, Result, TimeGrid,
+    Block, Cdf, ConditionallyGaussian, ConditionallyLognormal, Diffusive, Driver, Error,
+    EuropeanPuts, GaussianLaw, GeometricPuts, Martingale, Moments, PathLayout, PathModel, Quantile,
+    Result, TimeGrid,
 };
 pub use scmc_noncentral::{CentralMethod, Construction, NoncentralChiSquared, NoncentralSampler};
 pub use scmc_simd::UniformStream;

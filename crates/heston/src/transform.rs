@@ -31,6 +31,20 @@ impl Heston {
         self.variance_process().affine_exponent(z * (z - 1.0), beta, square, time)
     }
 
+    /// ln E[exp(z Σ wₖXₖ)], where Xₖ is the change in ln(S/F) over the kth of these periods. Each is
+    /// a length and its weight w.
+    pub(crate) fn weighted_cumulant(&self, z: Complex64, periods: &[(f64, f64)]) -> Complex64 {
+        let process = self.variance_process();
+        let (mut constant, mut per_variance) = (Complex64::ZERO, Complex64::ZERO);
+        for &(length, weight) in periods.iter().rev() {
+            let z = z * weight;
+            let (more, next) =
+                process.affine_step(z * (z - 1.0), self.riccati(z), length, per_variance);
+            (constant, per_variance) = (constant + more, next);
+        }
+        constant + per_variance * self.v0
+    }
+
     /// A sample variance settles only if the fourth moment is modest: e⁶ is that of a lognormal
     /// law with unit log-variance.
     pub(crate) fn has_heavy_tail(&self, time: f64) -> bool {

@@ -2,42 +2,9 @@
 
 use scmc_core::{Block, Integrand, PathLayout, PathModel, Result};
 
-use crate::European;
-use crate::plain::{Controls, Plain};
+use crate::sampled::Sampled;
 use crate::strip::asset_scale;
-
-/// A block of paths.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Paths<'a> {
-    /// The dates, forwards and discount factors.
-    pub layout: &'a PathLayout,
-    /// A row of spots for each date.
-    pub spots: &'a Block,
-    /// A row of the model's other state variable for each date, if it has one and the contract
-    /// [uses](Contract::uses_factor) it. Otherwise no rows.
-    pub factors: &'a Block,
-}
-
-impl Paths<'_> {
-    /// The spots at the last date.
-    pub fn last(&self) -> &[f64] {
-        self.spots.row(self.spots.rows() - 1)
-    }
-
-    /// For each path, `step` folded over its spots in the order of time.
-    pub fn fold(&self, start: f64, step: impl Fn(f64, f64) -> f64) -> Vec<f64> {
-        let mut folded = vec![start; self.spots.samples()];
-        for date in 0..self.spots.rows() {
-            for (value, &spot) in folded.iter_mut().zip(self.spots.row(date)) {
-                // A comparison would drop a NaN, and hide a broken model.
-                *value =
-                    if spot.is_nan() || value.is_nan() { f64::NAN } else { step(*value, spot) };
-            }
-        }
-        folded
-    }
-}
+use crate::{European, ExerciseRule, Lines, Paths};
 
 /// A payoff on a model's paths, with one output or several.
 ///
@@ -62,6 +29,20 @@ pub trait Contract: Sync {
         false
     }
 
+    /// Whether the payoff reads [`Paths::highs`], and so watches the spot continuously. The model
+    /// must then be [`Diffusive`](crate::Diffusive).
+    ///
+    /// Each high is drawn from a Brownian bridge between two dates. That is exact for a constant
+    /// volatility, and otherwise has a bias that falls as the gap between the dates.
+    fn uses_highs(&self) -> bool {
+        false
+    }
+
+    /// The same for [`Paths::lows`].
+    fn uses_lows(&self) -> bool {
+        false
+    }
+
     /// Whether the mean payoff only bounds the contract's price from below.
     fn is_lower_bound(&self) -> bool {
         false
@@ -78,11 +59,76 @@ pub trait Contract: Sync {
         None
     }
 
+    /// The contract itself, if it is [`Preintegrable`] on this layout.
+    fn as_preintegrable(&self, _layout: &PathLayout) -> Option<&dyn Preintegrable> {
+        None
+    }
+
+    /// The contract itself, if it is an [`ExerciseRule`].
+    #[doc(hidden)]
+    fn as_exercise_rule(&self) -> Option<&ExerciseRule> {
+        None
+    }
+
+    /// The levels of the last spot at which the payoff has a kink, and those at which it jumps.
+    /// European options struck there serve as controls. With none, some near the forward do.
+    fn kinks_and_jumps(&self) -> (Vec<f64>, Vec<f64>) {
+        Default::default()
+    }
+
+    /// The levels of the mean spot at which the payoff has a kink. Options on the geometric mean that
+    /// are struck there serve as controls, and take the place of the Europeans.
+    fn mean_strikes(&self) -> Vec<f64> {
+        Vec::new()
+    }
+
     /// The plain estimator, for an [`Integrator`](crate::Integrator): the payoff of each path.
     fn plain<'a>(&'a self, model: &'a dyn PathModel) -> impl Integrand
     where
         Self: Sized,
     {
-        Plain { contract: self, model, by_parity: None, controls: Controls::None }
+        Sampled::plain(model, self)
     }
+}
+
+/// A contract whose mean over one normal variable has a closed form.
+///
+/// Under a [`ConditionallyGaussian`](crate::ConditionallyGaussian) model, every log-spot of a path
+/// is a rising line in one score z. A barrier or a digital is then an interval of z, and an Asian's
+/// exercise is one root. Integrating z out removes the payoff's jumps and kinks, which quasi-random
+/// points need to do well (Griebel, Kuo and Sloan, 2013; Achtsis, Cools and Nuyens, 2013).
+///
+/// ```
+/// use scmc_pricing::{Block, Contract, Lines, PathLayout, Paths, Preintegrable, Result};
+///
+/// /// Pays 1 if the spot never fixes at or below 90.
+/// struct Above;
+///
+/// impl Contract for Above {
+///     fn pay(&self, paths: &Paths<'_>, values: &mut Block) -> Result<()> {
+///         let paid = paths.fold(paths.layout.discount(), |paid, spot| if spot > 90.0 { paid } else { 0.0 });
+///         values.row_mut(0).copy_from_slice(&paid);
+///         Ok(())
+///     }
+///
+///     fn as_preintegrable(&self, _: &PathLayout) -> Option<&dyn Preintegrable> {
+///         Some(self)
+///     }
+/// }
+///
+/// impl Preintegrable for Above {
+///     fn mean_payoff(&self, lines: &Lines<'_>, values: &mut Block) -> Result<()> {
+///         let (mut chances, _) = lines.untouched(90.0, f64::INFINITY);
+///         scmc_simd::normal_sf(&mut chances); // that z is above the start of the interval
+///         for (value, chance) in values.row_mut(0).iter_mut().zip(chances) {
+///             *value = lines.layout.discount() * chance;
+///         }
+///         Ok(())
+///     }
+/// }
+/// ```
+pub trait Preintegrable: Contract {
+    /// Writes each path's discounted payoff, averaged over a standard normal z. There is a row of
+    /// `values` for each output.
+    fn mean_payoff(&self, lines: &Lines<'_>, values: &mut Block) -> Result<()>;
 }

@@ -4,23 +4,32 @@ mod black;
 mod conditional;
 mod contract;
 mod contracts;
+mod controls;
+mod exercise;
+mod lines;
+mod paths;
 mod payoff;
-mod plain;
 mod pricer;
+mod sampled;
+mod source;
 mod strip;
 
 pub use black::Black;
-pub use contract::{Contract, Paths};
-pub use contracts::{
-    Asian, Barrier, Bermudan, European, ExerciseRule, Lookback, from_fn, try_from_fn,
-};
+pub use contract::{Contract, Preintegrable};
+pub use contracts::{Asian, Barrier, European, Lookback, from_fn, try_from_fn};
+#[doc(hidden)]
+pub use exercise::RuleParts;
+pub use exercise::{Bermudan, ExerciseRule};
+pub use lines::Lines;
+pub use paths::Paths;
 pub use payoff::Payoff;
 pub use pricer::{MeanShift, Points, Pricer, Prices};
 #[doc(hidden)]
 pub use pricer::{Refined, StepLimit, Tuning};
 pub use scmc_core::{
-    Block, ConditionallyLognormal, Driver, Error, Estimate, Martingale, Monitor, PathLayout,
-    PathModel, Result, Stage, StopReason, Sums, SumsParts, TimeGrid, Update, Warning,
+    Block, ConditionallyGaussian, ConditionallyLognormal, Diffusive, Driver, Error, Estimate,
+    EuropeanPuts, GaussianLaw, GeometricPuts, Martingale, Monitor, PathLayout, PathModel, Result,
+    Stage, StopReason, Sums, SumsParts, TimeGrid, Update, Warning,
 };
 pub use scmc_qmc::{
     BLOCK_SAMPLES, Iid, Integrand, Integrator, Lattice, Ordering, PointSet, Progress, Sobol,

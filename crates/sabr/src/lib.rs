@@ -18,8 +18,8 @@ pub use rand;
 pub use schemes::Scheme;
 pub use scmc_collocation::{ConditionalSampler, Distribution, Sampler};
 pub use scmc_core::{
-    Block, Cdf, ConditionallyLognormal, Driver, Error, Martingale, Moments, PathLayout, PathModel,
-    Quantile, Result, TimeGrid,
+    Block, Cdf, ConditionallyLognormal, Diffusive, Driver, Error, Martingale, Moments, PathLayout,
+    PathModel, Quantile, Result, TimeGrid,
 };
 pub use scmc_simd::UniformStream;
 

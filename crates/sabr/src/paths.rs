@@ -4,10 +4,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use scmc_core::{
-    Block, ConditionallyLognormal, Error, Hedged, Martingale, PathLayout, PathModel, Result,
-    TimeGrid,
+    Block, ConditionallyLognormal, Diffusive, Error, Hedged, Martingale, PathLayout, PathModel,
+    Result, TimeGrid,
 };
-use scmc_simd::dispatch;
+use scmc_simd::{dispatch, vector::Isa};
 
 use crate::cev::step::{BATCH, to_spots};
 use crate::hedge::Hedges;
@@ -211,9 +211,37 @@ impl PathModel for SabrPaths {
         (1.0 - self.model.beta < LOGNORMAL && self.model.shift == 0.0).then_some(self)
     }
 
+    fn as_diffusive(&self) -> Option<&dyn Diffusive> {
+        Some(self)
+    }
+
     /// A hedge needs many steps, and exact ones are few.
     fn as_hedged(&self) -> Option<&dyn Hedged> {
         (!self.model.has_exact_steps()).then_some(self)
+    }
+}
+
+impl Diffusive for SabrPaths {
+    fn start(&self) -> (f64, f64) {
+        (self.model.forward, self.model.alpha)
+    }
+
+    fn local_variance(
+        &self,
+        _: usize,
+        (forwards, alphas): (&[f64], &[f64]),
+        rates: &mut [f64],
+        slopes: &mut [f64],
+    ) -> Result<()> {
+        let Sabr { beta, nu, rho, shift, .. } = self.model;
+        dispatch!(isa => for at in isa.groups(rates.len()) {
+            let level = isa.load(&forwards[at..]) + shift;
+            let (is_alive, level) = (level.gt(0.0), level.max(1e-100));
+            let volatility = is_alive.select(isa.load(&alphas[at..]) * (level.ln() * beta).exp(), 0.0);
+            (volatility * volatility).store(&mut rates[at..]);
+            (volatility * (volatility / level).mul_add(2.0 * beta, 2.0 * rho * nu)).store(&mut slopes[at..]);
+        });
+        Ok(())
     }
 }
 

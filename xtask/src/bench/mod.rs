@@ -1,11 +1,14 @@
 //! `cargo xtask bench`.
 
-mod comparisons;
+mod comparison;
+mod contracts;
+mod kernels;
 mod page;
 mod programs;
 
 use anyhow::Result;
 
+use self::comparison::Comparison;
 use self::programs::Timer;
 use crate::shell::{cargo, run};
 
@@ -21,25 +24,45 @@ fn duration(nanoseconds: f64) -> String {
     format!("{value:.decimals$} {}", ["ns", "µs", "ms", "s"][power as usize])
 }
 
+fn line(timer: &mut Timer, row: &Comparison) -> Result<String> {
+    let (ours, peer, theirs) = timer.compare(row)?;
+    let ratio = theirs / ours;
+    let verdict = |goal| format!("{goal}×: {}", if ratio >= goal { "met" } else { "**missed**" });
+    let goal = row.goal.map(verdict).unwrap_or_default();
+    let (ours, theirs) = (duration(ours), duration(theirs));
+    let decimals = (2.0 - ratio.log10().floor()).clamp(0.0, 2.0) as usize;
+    Ok(format!("| {} | {ours} | {peer} | {theirs} | {ratio:.decimals$}× | {goal} |\n", row.work))
+}
+
+/// Runs every table, the table that `filter` names, or the rows whose arguments contain it. Each
+/// whole table is written to the page.
 pub(crate) fn against_peers(filter: Option<&str>) -> Result<()> {
-    let timer = Timer::install()?;
-    let mut table =
-        "| Work | scmc | Peer | Its time | Ratio | Goal |\n|---|--:|---|--:|--:|---|\n".to_owned();
-    print!("{table}");
-    for row in comparisons::all().iter().filter(|row| row.ours.contains(filter.unwrap_or(""))) {
-        let (ours, peer, theirs) = timer.compare(row)?;
-        let ratio = theirs / ours;
-        let verdict =
-            |goal| format!("{goal}×: {}", if ratio >= goal { "met" } else { "**missed**" });
-        let goal = row.goal.map(verdict).unwrap_or_default();
-        let (ours, theirs) = (duration(ours), duration(theirs));
-        let decimals = (2.0 - ratio.log10().floor()).clamp(0.0, 2.0) as usize;
-        let line = format!(
-            "| {} | {ours} | {peer} | {theirs} | {ratio:.decimals$}× | {goal} |\n",
-            row.work
-        );
-        print!("{line}");
-        table += &line;
+    let mut timer = Timer::default();
+    let tables = [
+        ("contracts", contracts::beside_peers()),
+        ("release", contracts::beside_release()),
+        ("kernels", kernels::all()),
+    ];
+    let names_table = tables.iter().any(|(name, _)| filter == Some(name));
+    for (name, rows) in &tables {
+        let is_whole = filter.is_none_or(|filter| filter == *name);
+        let is_wanted = |row: &&Comparison| {
+            is_whole || (!names_table && row.ours.1.contains(filter.unwrap_or("")))
+        };
+        let mut table =
+            "| Work | scmc | Peer | Its time | Ratio | Goal |\n|---|--:|---|--:|--:|---|\n"
+                .to_owned();
+        for row in rows.iter().filter(is_wanted) {
+            let line = line(&mut timer, row)?;
+            print!("{line}");
+            table += &line;
+        }
+        if is_whole {
+            page::write_table(name, &table)?;
+        }
+        if is_whole && *name == "kernels" {
+            page::plot(&mut timer)?;
+        }
     }
-    if filter.is_none() { page::write(&timer, &table) } else { Ok(()) }
+    Ok(())
 }

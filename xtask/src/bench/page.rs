@@ -27,7 +27,7 @@ const CURVES: [(&str, Program, &str); 11] = [
 ];
 
 /// Each program prints lines of paths, seconds and price, with several seeds for each size.
-fn plot(timer: &Timer) -> Result<()> {
+pub(super) fn plot(timer: &mut Timer) -> Result<()> {
     let mut plot = Plot::new(
         "Heston case I, call at the money",
         Axis::Log("seconds, one thread"),
@@ -70,10 +70,14 @@ fn hardware() -> Result<String> {
     ))
 }
 
-pub(super) fn write(timer: &Timer, table: &str) -> Result<()> {
-    plot(timer)?;
-    let page = include_str!("performance.md.in")
-        .replace("{table}", table)
-        .replace("{hardware}", &hardware()?);
-    Ok(std::fs::write(path("docs/performance.md"), page)?)
+/// Replaces what the page has between this table's two marks.
+pub(super) fn write_table(name: &str, table: &str) -> Result<()> {
+    let (file, start, end) =
+        (path("docs/performance.md"), format!("<!-- {name} -->\n"), "<!-- end -->");
+    let page = std::fs::read_to_string(&file)?;
+    let (before, rest) =
+        page.split_once(&start).with_context(|| format!("the page has no {start}"))?;
+    let (_, after) = rest.split_once(end).context("the table has no end")?;
+    let source = format!("From one run of `cargo xtask bench --peers {name}` on: {}.", hardware()?);
+    Ok(std::fs::write(file, format!("{before}{start}{table}\n{source}\n{end}{after}"))?)
 }

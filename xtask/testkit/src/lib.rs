@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-/// A reference table: a method line, a header, then rows without quoted fields.
+/// A reference table: a method line, a header, then rows. A field with a comma is in quotes.
 #[derive(Debug)]
 pub struct Table(Vec<Row>);
 
@@ -23,12 +23,21 @@ macro_rules! table {
     };
 }
 
+fn fields(line: &'static str) -> impl Iterator<Item = &'static str> {
+    let mut is_quoted = false;
+    let ends_field = move |letter| {
+        is_quoted ^= letter == '"';
+        letter == ',' && !is_quoted
+    };
+    line.split(ends_field).map(|field| field.trim_matches('"'))
+}
+
 impl Table {
     /// Parses the text of a table.
     pub fn parse(text: &'static str) -> Self {
         let mut lines = text.lines().filter(|line| !line.starts_with('#'));
         let header = lines.next().expect("a header");
-        let row = |line: &'static str| Row(header.split(',').zip(line.split(',')).collect());
+        let row = |line: &'static str| Row(fields(header).zip(fields(line)).collect());
         let rows: Vec<_> = lines.map(row).collect();
         assert!(!rows.is_empty(), "an empty table checks nothing");
         Self(rows)

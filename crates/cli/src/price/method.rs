@@ -9,7 +9,7 @@ use crate::flags::{count, real, whole, word};
 #[command(next_help_heading = "Sampling")]
 pub(crate) struct MethodFlags {
     /// Time steps over the whole expiry [default: one a fixing if the scheme is exact; otherwise
-    /// enough for the bias to be within the tolerance or, with --paths, at least 32]
+    /// enough for the bias to be within the tolerance]
     #[arg(long, value_name = "N", value_parser = count(1..=TimeGrid::MAX_STEPS as u64))]
     steps: Option<usize>,
     /// Where the paths' uniforms come from [default: sobol]
@@ -41,9 +41,13 @@ pub(crate) struct MethodFlags {
     /// Average the payoff itself, and not its mean given the variance
     #[arg(long)]
     plain: bool,
-    /// Paths for fitting an American's exercise rule [default: 131072, or what fits in 1 GiB]
+    /// Paths for fitting an American's exercise rule [default: enough for its loss to be within the
+    /// tolerance, up to 1 GiB]
     #[arg(long, value_name = "N", value_parser = count(256..=1 << 26))]
     fit_paths: Option<usize>,
+    /// Add an upper bound to an American's price, by nested simulation
+    #[arg(long)]
+    upper_bound: bool,
     /// The same seed gives the same prices, on any number of threads
     #[arg(long, value_name = "N", default_value = "0", value_parser = whole(0..=u64::MAX))]
     seed: u64,
@@ -67,6 +71,7 @@ impl MethodFlags {
         method.ordering = self.ordering;
         method.mean_shift = self.mean_shift;
         method.fit_paths = self.fit_paths;
+        method.upper_bound = self.upper_bound;
         method.antithetic(self.antithetic).no_controls(self.no_controls).plain(self.plain)
     }
 }

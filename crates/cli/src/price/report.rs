@@ -56,7 +56,7 @@ fn write_notes(report: &Report, seconds: f64, out: &mut dyn Write) -> std::io::R
         let bias = match report.bias {
             None => " It leaves out the step bias.",
             Some(0.0) => "",
-            Some(_) => " The bias is an estimate of what the steps add.",
+            Some(_) => " The bias is an estimate of what steps, dates and a fitted rule leave.",
         };
         writeln!(out, "The error is at confidence {confidence}.{bias}")?;
     } else {

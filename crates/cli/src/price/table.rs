@@ -48,11 +48,17 @@ pub(super) fn write(quotes: &[Quote], out: &mut dyn Write) -> std::io::Result<()
             Some(price),
             Some(error),
             quote.bias.filter(|&bias| bias > 0.0).map(|_| bias),
+            quote.upper_bound.map(|bound| format!("{bound:.decimals$}")),
+            quote.upper_bound_error.map(|error| format!("{error:.1e}")),
             implied_vol(quote),
         ]
     };
     let rows: Vec<_> = quotes.iter().map(cells).collect();
-    write_columns(&["strike", "price", "error", "bias", "implied vol"], &rows, out)
+    write_columns(
+        &["strike", "price", "error", "bias", "upper bound", "its error", "implied vol"],
+        &rows,
+        out,
+    )
 }
 
 /// Aligns the cells to the right under their titles, and leaves out a column with none.

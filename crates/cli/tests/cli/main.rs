@@ -8,6 +8,7 @@ mod heston;
 mod ncx2;
 mod released;
 mod sabr;
+mod trades;
 
 use std::process::{Command, Output, Stdio};
 

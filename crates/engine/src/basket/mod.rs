@@ -16,7 +16,7 @@ pub(crate) struct Basket {
     model: BlackScholes,
     spots: Vec<f64>,
     weights: Vec<f64>,
-    greatest_vol: f64,
+    pub(crate) greatest_vol: f64,
     /// Whether that value is the least of the weighted assets, and not their sum.
     is_least: bool,
 }

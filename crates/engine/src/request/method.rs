@@ -47,8 +47,11 @@ pub struct Method {
     pub no_controls: bool,
     /// Averages the payoff itself, and not its mean given the variance.
     pub plain: bool,
-    /// Paths for fitting an exercise rule. The default is 131,072, or what fits in 1 GiB.
+    /// Paths for fitting an exercise rule. By default there are enough for its estimated loss to be
+    /// within the tolerance, up to 1 GiB of them.
     pub fit_paths: Option<usize>,
+    /// Adds an upper bound to an American's price, for up to 512 dates. It takes a second or more.
+    pub upper_bound: bool,
     /// The total degree of the polynomials of least squares. The default is 3; 0 is plain Monte
     /// Carlo.
     pub degree: Option<usize>,
@@ -74,6 +77,7 @@ impl Default for Method {
             no_controls: false,
             plain: false,
             fit_paths: None,
+            upper_bound: false,
             degree: None,
             basis: None,
             solver: None,
@@ -90,7 +94,7 @@ impl Method {
     setters! {
         scheme: Scheme, steps: usize, seed: u64, points: Points, rule: Rule, kurtosis: f64,
         inflation: f64, ordering: Ordering, mean_shift: MeanShift, antithetic: bool,
-        no_controls: bool, plain: bool, fit_paths: usize, degree: usize, basis: Basis,
+        no_controls: bool, plain: bool, fit_paths: usize, upper_bound: bool, degree: usize, basis: Basis,
         solver: Solver,
     }
 
@@ -108,6 +112,7 @@ impl Method {
             ("no_controls", self.no_controls),
             ("plain", self.plain),
             ("fit_paths", self.fit_paths.is_some()),
+            ("upper_bound", self.upper_bound),
         ])
     }
 

@@ -25,6 +25,10 @@ words! {
     GeometricAsianPut = "geometric-asian-put",
     /// 1 if every fixing is strictly between `lower` and `upper`.
     DoubleNoTouch = "double-no-touch",
+    /// 1 at expiry if no fixing reaches `lower` or `upper`.
+    NoTouch = "no-touch",
+    /// 1 at expiry if a fixing reaches `lower` or `upper`.
+    OneTouch = "one-touch",
     /// A call, void if a fixing reaches `lower` or `upper`.
     KnockOutCall = "knock-out-call",
     /// A put, likewise.
@@ -41,7 +45,7 @@ words! {
     FloatingLookbackCall = "floating-lookback-call",
     /// The highest fixing less the last.
     FloatingLookbackPut = "floating-lookback-put",
-    /// A call that may be exercised at any fixing; the price is a lower bound.
+    /// A call that may be exercised at any time or, with `fixings`, on those dates.
     AmericanCall = "american-call",
     /// A put, likewise.
     AmericanPut = "american-put",
@@ -53,6 +57,15 @@ words! {
     Custom = "custom",
 }
 
+words! {
+    /// When a barrier or a lookback watches the spot.
+    Monitoring for "monitoring";
+    /// At the fixings, of which today is not one.
+    Discrete = "discrete",
+    /// At all times, from today.
+    Continuous = "continuous",
+}
+
 /// What a payoff is struck on.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Style {
@@ -60,6 +73,7 @@ pub(crate) enum Style {
     Asian,
     Geometric,
     NoTouch,
+    OneTouch,
     KnockOut,
     KnockIn,
     Lookback,
@@ -71,11 +85,20 @@ pub(crate) enum Style {
 
 impl Style {
     pub(crate) fn has_barrier(self) -> bool {
-        matches!(self, Self::NoTouch | Self::KnockOut | Self::KnockIn)
+        self.is_touch() || matches!(self, Self::KnockOut | Self::KnockIn)
+    }
+
+    pub(crate) fn is_touch(self) -> bool {
+        matches!(self, Self::NoTouch | Self::OneTouch)
+    }
+
+    /// Whether it depends on the extremes of the spot.
+    pub(crate) fn is_monitored(self) -> bool {
+        self.has_barrier() || matches!(self, Self::Lookback | Self::Floating)
     }
 
     pub(crate) fn has_strike(self) -> bool {
-        !matches!(self, Self::NoTouch | Self::Floating | Self::Custom)
+        !self.is_touch() && !matches!(self, Self::Floating | Self::Custom)
     }
 }
 
@@ -109,7 +132,8 @@ impl Payoff {
             Self::AsianPut => (Style::Asian, Put),
             Self::GeometricAsianCall => (Style::Geometric, Call),
             Self::GeometricAsianPut => (Style::Geometric, Put),
-            Self::DoubleNoTouch => (Style::NoTouch, DigitalCall),
+            Self::DoubleNoTouch | Self::NoTouch => (Style::NoTouch, DigitalCall),
+            Self::OneTouch => (Style::OneTouch, DigitalCall),
             Self::KnockOutCall => (Style::KnockOut, Call),
             Self::KnockOutPut => (Style::KnockOut, Put),
             Self::KnockInCall => (Style::KnockIn, Call),

@@ -12,6 +12,9 @@ words! {
     Simulation = "simulation",
     /// The true law of each step: no step bias, and one step a date is enough.
     Exact = "exact",
+    /// The variance from its true law, in steps short enough for the bias to be within the
+    /// tolerance; the fastest for most contracts with many dates.
+    ShortStep = "short-step",
     /// Quadratic-exponential steps (Andersen 2008, Zhao 2017), for any sigma down to 0.
     Qe = "qe",
     /// The same, corrected to keep the forward exactly.
@@ -24,7 +27,7 @@ words! {
     Grzelak = "grzelak",
     /// Euler steps with full truncation; needs many more steps.
     Euler = "euler",
-    /// No simulation: a Fourier integral, good to 1e-12 of the spot.
+    /// No simulation: a Fourier integral, for Europeans (to 1e-12 of the spot) and geometric Asians.
     Fourier = "fourier",
     /// Exact if rho = 0, nu = 0 or beta = 1; otherwise a martingale with a small step bias.
     Martingale = "martingale",
@@ -45,7 +48,7 @@ impl Scheme {
     pub fn is_for_heston(self) -> bool {
         use Scheme::*;
         let is_own = matches!(self, Qe | QeMartingale | QeAndersen | ChiSquared | Grzelak | Euler);
-        is_own || matches!(self, Auto | Simulation | Exact | Fourier)
+        is_own || matches!(self, Auto | Simulation | Exact | ShortStep | Fourier)
     }
 
     /// Whether it can price under the SABR model.

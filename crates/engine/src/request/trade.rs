@@ -3,7 +3,7 @@
 use scmc_core::{Error, Result, TimeGrid, check};
 use serde::{Deserialize, Serialize};
 
-use super::{Payoff, Style};
+use super::{Monitoring, Payoff, Style};
 
 /// A contract, at one strike or several.
 ///
@@ -25,13 +25,17 @@ pub struct Trade {
     #[serde(default)]
     pub strike: Vec<f64>,
     /// The number of equally spaced observation or exercise dates: the last at expiry, and none
-    /// today. The default is 12 for an Asian, 50 for an American, and 250 for a barrier or a
-    /// lookback.
+    /// today. The default is 12 for an Asian, and 250 for a barrier or a lookback. An American
+    /// with none may be exercised at any time, today included.
     pub fixings: Option<usize>,
+    /// When a barrier or a lookback watches the spot. The default is at the fixings.
+    pub monitoring: Option<Monitoring>,
     /// The lower barrier.
     pub lower: Option<f64>,
     /// The upper barrier.
     pub upper: Option<f64>,
+    /// What is paid at expiry if a knock-out dies, or a knock-in never starts.
+    pub rebate: Option<f64>,
     /// The units held of each asset of a basket. By default a basket call is on their mean, and a
     /// put on the least has one of each.
     #[serde(default)]
@@ -46,6 +50,8 @@ impl Trade {
             expiry,
             strike: Vec::new(),
             fixings: None,
+            monitoring: None,
+            rebate: None,
             lower: None,
             upper: None,
             weights: Vec::new(),
@@ -64,22 +70,41 @@ impl Trade {
         Self { strike: strikes.to_vec(), ..self }
     }
 
-    setters!(fixings: usize, lower: f64, upper: f64, weights: &[f64]);
+    setters!(fixings: usize, monitoring: Monitoring, lower: f64, upper: f64, rebate: f64, weights: &[f64]);
 
     /// The barriers, with a missing one at infinity.
     pub(crate) fn corridor(&self) -> (f64, f64) {
         (self.lower.unwrap_or(f64::NEG_INFINITY), self.upper.unwrap_or(f64::INFINITY))
     }
 
-    /// One step to each fixing.
-    pub(crate) fn grid(&self) -> Result<TimeGrid> {
+    pub(crate) fn is_continuous(&self) -> bool {
+        self.monitoring == Some(Monitoring::Continuous)
+    }
+
+    /// Whether it may be exercised at any time.
+    pub(crate) fn is_true_american(&self) -> bool {
+        self.payoff.style() == Style::American && self.fixings.is_none()
+    }
+
+    /// The number of its dates, unless it has none and the engine must choose some.
+    pub(crate) fn dates(&self) -> Option<usize> {
         let default = match self.payoff.style() {
+            _ if self.is_continuous() || self.is_true_american() => return None,
             Style::European | Style::Basket | Style::Custom => 1,
             Style::Asian | Style::Geometric => 12,
-            Style::American => 50,
             _ => 250,
         };
-        TimeGrid::uniform(self.expiry, self.fixings.unwrap_or(default))
+        Some(self.fixings.unwrap_or(default))
+    }
+
+    /// The undiscounted payoff of its call, put or digital on this value.
+    pub(crate) fn pays_on(&self, value: f64, strike: f64) -> f64 {
+        match self.payoff.vanilla() {
+            scmc_pricing::Payoff::Call => (value - strike).max(0.0),
+            scmc_pricing::Payoff::Put => (strike - value).max(0.0),
+            scmc_pricing::Payoff::DigitalCall => f64::from(value > strike),
+            _ => f64::from(value <= strike),
+        }
     }
 
     /// Checks that the terms suit the payoff.
@@ -92,16 +117,26 @@ impl Trade {
         let style = self.payoff.style();
         let barriers = self.lower.iter().chain(&self.upper).count();
         let fault = match style {
-            Style::NoTouch if barriers < 2 => "needs `lower` and `upper`",
+            _ if self.payoff == Payoff::DoubleNoTouch && barriers < 2 => {
+                "needs `lower` and `upper`"
+            }
             _ if style.has_barrier() && barriers == 0 => "needs `lower` or `upper`",
             _ if !style.has_barrier() && barriers > 0 => "takes neither `lower` nor `upper`",
             _ if style.has_strike() && self.strike.is_empty() => "needs `strike`",
+            _ if self.is_continuous() && !style.is_monitored() => {
+                "has no barrier or extreme for `monitoring` to watch"
+            }
+            _ if self.rebate.is_some() && (style.is_touch() || !style.has_barrier()) => {
+                "takes no `rebate`"
+            }
             Style::Custom if !self.strike.is_empty() => "takes no `strike`",
             Style::Basket if self.fixings.is_some() => "takes no `fixings`",
             _ if style != Style::Basket && !self.weights.is_empty() => "takes no `weights`",
             _ => {
                 let (lower, upper) = self.corridor();
-                return scmc_pricing::Barrier::double_no_touch(lower, upper).map(drop);
+                return scmc_pricing::Barrier::double_no_touch(lower, upper)?
+                    .with_rebate(self.rebate.unwrap_or(0.0))
+                    .map(drop);
             }
         };
         Err(Error::incompatible(format!("`payoff` {} {fault}", self.payoff)))

@@ -2,19 +2,20 @@
 
 mod cache;
 mod contract;
+mod exercise;
 mod plan;
 mod recipe;
 mod settings;
+mod short;
 
 use std::ops::Range;
 
 pub(crate) use plan::Plan;
 use scmc_core::{Estimate, PathModel, Result, StopReason, Warning};
-use scmc_pricing::{Contract, Pricer, StepLimit};
+use scmc_pricing::{Contract, ExerciseRule, Pricer, StepLimit};
 use scmc_qmc::{SplitRun, Tally};
 pub(crate) use settings::is_guaranteed;
 
-use self::contract::Held;
 use self::recipe::{Recipe, SharedPaths};
 use crate::asset::Asset;
 use crate::job::Job;
@@ -26,7 +27,10 @@ pub(crate) struct Simulation<'a> {
     job: &'a Job<'a>,
     plan: &'a Plan,
     paths: SharedPaths,
-    contract: Held<'a>,
+    /// The contract is one of these three.
+    own: Option<&'a dyn Contract>,
+    built: Option<Box<dyn Contract>>,
+    rule: Option<ExerciseRule>,
     pricer: Pricer,
     table_accuracy: f64,
 }
@@ -38,16 +42,30 @@ impl<'a> Simulation<'a> {
         own: Option<&'a dyn Contract>,
     ) -> Result<Self> {
         let (trade, recipe) = (&job.request.trade, Recipe::new(job, plan.scheme));
-        let paths = cache::paths(&recipe, trade.grid()?.with_steps(plan.steps)?)?;
+        let paths = cache::paths(&recipe, plan.grid(job)?)?;
         let pricer = settings::pricer(job, recipe.table_accuracy, paths.layout().dimension())
             .reserving(plan.bias.as_deref().unwrap_or_default());
-        let contract = Held::new(trade, plan.rule.as_ref(), own)?;
-        Ok(Self { job, plan, paths, contract, pricer, table_accuracy: recipe.table_accuracy })
+        let built = contract::without_exercise(trade)?;
+        let rule = plan.rule.clone().map(|parts| ExerciseRule::from_parts(parts, &paths));
+        Ok(Self {
+            job,
+            plan,
+            paths,
+            own,
+            built,
+            rule,
+            pricer,
+            table_accuracy: recipe.table_accuracy,
+        })
+    }
+
+    fn contract(&self) -> Result<&dyn Contract> {
+        contract::chosen(self.own, self.built.as_deref(), self.rule.as_ref())
     }
 
     /// The whole run, here and now.
     pub(crate) fn run(&self) -> Result<Report> {
-        let (contract, tuning) = (self.contract.get(), &self.plan.tuning);
+        let (contract, tuning) = (self.contract()?, &self.plan.tuning);
         let estimates = self.pricer.with_run(
             &self.paths,
             contract,
@@ -58,7 +76,7 @@ impl<'a> Simulation<'a> {
     }
 
     fn split<T>(&self, work: impl FnOnce(SplitRun<'_>) -> Result<T>) -> Result<T> {
-        let (contract, tuning) = (self.contract.get(), &self.plan.tuning);
+        let (contract, tuning) = (self.contract()?, &self.plan.tuning);
         self.pricer.with_run(&self.paths, contract, tuning, |settings, integrand, points| {
             work(SplitRun::new(settings, integrand, points)?)
         })
@@ -80,7 +98,7 @@ impl<'a> Simulation<'a> {
     }
 
     fn report(&self, mut estimates: Vec<Estimate>) -> Result<Report> {
-        let (job, contract) = (self.job, self.contract.get());
+        let (job, contract) = (self.job, self.contract()?);
         self.pricer.warn_of_heavy_tail(&self.paths, contract, &mut estimates);
         if matches!(&job.asset, Asset::Basket(basket) if basket.is_heavy_spread(job.request.trade.expiry))
         {
@@ -90,6 +108,12 @@ impl<'a> Simulation<'a> {
             let mut value =
                 Value::sampled(estimate, self.plan.bias.as_ref().map(|bias| bias[output]));
             value.error += settings::table_allowance(job, self.table_accuracy, value.price);
+            let gap = self.plan.gaps.as_ref().map(|gaps| gaps[output]);
+            value.upper_bound =
+                gap.map(|(gap, error)| (value.price + gap, value.error.hypot(error)));
+            if self.rule.is_some() {
+                exercise::raise_to_floor(job, job.request.trade.strike[output], &mut value);
+            }
             value
         };
         let Estimate { samples: paths, confidence, stop, .. } = estimates[0];
@@ -117,9 +141,29 @@ impl<'a> Simulation<'a> {
             lower_bound: contract.is_lower_bound(),
             has_default_tolerance: true,
             unfinished,
-            obstacle: too_biased.or(out_of_budget),
+            obstacle: too_biased.or(self.explain_bias(&estimates)).or(out_of_budget),
             unused: settings::unused(job),
         })
+    }
+
+    /// Why a bias that takes most of the tolerance is so large, if one does.
+    fn explain_bias(&self, estimates: &[Estimate]) -> Option<Notice> {
+        let is_large =
+            |(bias, estimate): (&f64, &Estimate)| *bias > 0.8 * self.job.aim(estimate.value);
+        self.plan.bias.as_ref()?.iter().zip(estimates).find(|pair| is_large(*pair))?;
+        let method = &self.job.request.method;
+        let advice = match (&self.rule, method.fit_paths, method.steps) {
+            (Some(_), Some(_), _) => "raise `fit_paths`, or leave it out",
+            (Some(_), None, _) => {
+                "the exercise rule cannot be fitted any better, so loosen the tolerance"
+            }
+            (None, _, Some(_)) => "raise `steps`, or leave it out",
+            (None, _, None) => "loosen the tolerance, or take `scheme` exact",
+        };
+        Some(Notice::new(
+            Cause::Bias,
+            format!("the bias takes most of the tolerance, or more: {advice}"),
+        ))
     }
 
     fn explain_limit(&self, limit: StepLimit) -> Notice {

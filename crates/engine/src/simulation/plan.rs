@@ -1,81 +1,241 @@
-//! What is settled before the main run: the steps, the exercise rule and the pilots' findings.
+//! What is settled before the main run: the dates, the steps, the exercise rule and the controls.
 
-use scmc_core::{PathModel, Result};
-use scmc_pricing::{Bermudan, Contract, ExerciseRule, StepLimit, Tuning};
+use scmc_core::{Error, PathModel, Result, TimeGrid};
+use scmc_pricing::{Contract, ExerciseRule, RuleParts, StepLimit, Tuning};
 use serde::{Deserialize, Serialize};
 
-use super::contract::Held;
-use super::recipe::{Recipe, Stepping};
-use super::{cache, settings};
+use super::recipe::{Recipe, SharedPaths, Stepping};
+use super::{cache, contract, exercise, settings, short};
 use crate::Scheme;
+use crate::asset::Asset;
 use crate::job::Job;
 use crate::request::Style;
+
+/// The coarser of the first two grids for continuous monitoring has half this many dates, or more
+/// if the volatility changes fast.
+const FIRST_MONITORING_DATES: usize = 16;
+/// With a relative tolerance, steps are chosen for a price of this share of the scale.
+const USUAL_PRICE: f64 = 0.01;
 
 /// With the request, this fixes the value of every path.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Plan {
     pub(super) scheme: Scheme,
-    /// The steps that the trade's dates are cut to.
+    /// The number of equally spaced dates, and the steps that they are cut to.
+    pub(super) dates: usize,
     pub(super) steps: usize,
-    pub(super) rule: Option<ExerciseRule>,
+    pub(super) rule: Option<RuleParts>,
     pub(super) tuning: Tuning,
     /// The bias of each output, if it is known.
     pub(super) bias: Option<Vec<f64>>,
-    /// Why the bias could not be brought within the tolerance, if it could not.
+    /// Why the steps could not bring the bias within the tolerance, if they could not.
     pub(super) limit: Option<StepLimit>,
+    /// If asked for, how far above the price each strike's upper bound is, and the error of that.
+    pub(super) gaps: Option<Vec<(f64, f64)>>,
 }
 
 impl Plan {
     pub(crate) fn new(job: &Job<'_>, own: Option<&dyn Contract>) -> Result<Self> {
-        Self::make(job, own).map_err(|error| settings::explain(&job.request.method, error))
+        let with =
+            |scheme| Planner { job, recipe: Recipe::new(job, scheme), short: None }.plan(own);
+        let plan = match (job.request.method.scheme, &job.asset) {
+            (Scheme::Auto | Scheme::Simulation, Asset::Sabr(_)) => with(Scheme::Martingale),
+            (Scheme::Auto | Scheme::Simulation, _) => {
+                match short_planner(job)?.map(|planner| planner.plan(own)) {
+                    None
+                    | Some(Err(
+                        Error::NoConvergence { .. } | Error::InvalidParameter { name: "steps", .. },
+                    )) => with(Scheme::Exact),
+                    Some(plan) => plan,
+                }
+            }
+            (scheme, _) => with(scheme),
+        };
+        plan.map_err(|error| settings::explain(&job.request.method, error))
     }
 
-    fn make(job: &Job<'_>, own: Option<&dyn Contract>) -> Result<Self> {
-        let crate::Request { trade, accuracy, method, .. } = job.request;
-        let recipe = Recipe::choose(job);
-        let (dates, stepping) = (trade.grid()?, recipe.stepping(trade.expiry));
-        let given_steps = method.steps.filter(|_| job.style() != Style::Basket);
-        let mut steps = given_steps.unwrap_or(stepping.usual());
-        let paths_with = |steps| cache::paths(&recipe, dates.clone().with_steps(steps)?);
-
-        let rule = match job.style() {
-            Style::American => Some(fit_rule(job, &paths_with(steps)?)?),
-            _ => None,
-        };
-        let held = Held::new(trade, rule.as_ref(), own)?;
-        let contract = held.get();
-
-        let (mut bias, mut limit) = (None, None);
-        match stepping {
-            Stepping::Exact(_) => bias = Some(vec![0.0; contract.outputs()]),
-            Stepping::Refined { first, usual }
-                if method.steps.is_none() && accuracy.paths.is_none() =>
-            {
-                // The paths' true size is not known yet, and sets only the budget.
-                let pricer =
-                    settings::pricer(job, recipe.table_accuracy, 4 * usual.max(dates.steps()));
-                let coarsest = dates.clone().with_steps(first)?;
-                let build = |grid| cache::paths(&recipe, grid);
-                let refined = pricer.refine(&coarsest, build, contract, &mut |_| false)?;
-                (steps, bias, limit) =
-                    (refined.steps.unwrap_or(first), refined.bias, refined.limit);
-            }
-            _ => {}
-        }
-
-        let paths = paths_with(steps)?;
-        let pricer = settings::pricer(job, recipe.table_accuracy, paths.layout().dimension());
-        let tuning = pricer.tune(&paths, contract)?;
-        drop(held);
-        Ok(Self { scheme: recipe.scheme, steps, rule, tuning, bias, limit })
+    pub(super) fn grid(&self, job: &Job<'_>) -> Result<TimeGrid> {
+        grid(job, self.dates)?.with_steps(self.steps)
     }
 }
 
-fn fit_rule(job: &Job<'_>, paths: &dyn PathModel) -> Result<ExerciseRule> {
+fn grid(job: &Job<'_>, dates: usize) -> Result<TimeGrid> {
+    TimeGrid::uniform(job.request.trade.expiry, dates)
+}
+
+/// The tolerance that short steps are chosen for, before any price is known.
+fn tolerance_of_steps(job: &Job<'_>) -> f64 {
+    job.aim(USUAL_PRICE * job.scale())
+}
+
+/// The planner of short steps, if they are faster than exact ones.
+fn short_planner<'a>(job: &'a Job<'a>) -> Result<Option<Planner<'a>>> {
     let crate::Request { trade, method, .. } = job.request;
-    let mut contract = Bermudan::new(trade.payoff.vanilla(), &trade.strike)?;
-    if let Some(count) = method.fit_paths {
-        contract = contract.fit_paths(count);
+    let Asset::Heston(model) = &job.asset else { return Ok(None) };
+    // A European needs one exact step. So does each date of a user who has fixed the steps.
+    let has_fixed_steps = method.steps.is_some() && !trade.is_continuous();
+    if job.style() == Style::European || model.sigma() == 0.0 || has_fixed_steps {
+        return Ok(None);
     }
-    contract.fit(paths, method.seed)
+    let planner = |short| Planner { job, recipe: Recipe::new(job, Scheme::ShortStep), short };
+    let Some(dates) = trade.dates() else { return Ok(Some(planner(None))) };
+    let tolerance = tolerance_of_steps(job);
+    let steps = short::steps(job, model, &grid(job, dates)?, tolerance)?;
+    Ok(steps
+        .filter(|steps| short::beat_exact(job, *steps, dates, tolerance))
+        .map(|steps| planner(Some(steps))))
+}
+
+/// A number of steps, and what is known of their bias.
+struct Stepped {
+    steps: usize,
+    /// One for each output, or one for all.
+    bias: Option<Vec<f64>>,
+    limit: Option<StepLimit>,
+}
+
+struct Planner<'a> {
+    job: &'a Job<'a>,
+    recipe: Recipe,
+    /// The short steps to the trade's own dates, if they have been found already.
+    short: Option<short::Steps>,
+}
+
+impl Planner<'_> {
+    fn paths(&self, dates: usize, steps: usize) -> Result<SharedPaths> {
+        cache::paths(&self.recipe, grid(self.job, dates)?.with_steps(steps)?)
+    }
+
+    fn pricer(&self, dimension: usize) -> scmc_pricing::Pricer {
+        settings::pricer(self.job, self.recipe.table_accuracy, dimension)
+    }
+
+    fn stepping(&self) -> Stepping {
+        self.recipe.stepping(self.job.request.trade.expiry)
+    }
+
+    fn plan(&self, own: Option<&dyn Contract>) -> Result<Plan> {
+        let (job, method) = (self.job, &self.job.request.method);
+        let built = contract::without_exercise(&job.request.trade)?;
+        let (dates, mut stepped) = match (job.request.trade.dates(), &built) {
+            (None, Some(watched)) => self.monitoring_dates(&**watched)?,
+            (given, _) => {
+                let on_dates = |dates| self.paths(dates, self.first_steps(dates)?.steps);
+                let dates = given.map_or_else(|| exercise::dates(job, on_dates), Ok)?;
+                (dates, self.first_steps(dates)?)
+            }
+        };
+        let is_american = job.style() == Style::American;
+        let rule = is_american
+            .then(|| exercise::fit(job, &self.paths(dates, stepped.steps)?))
+            .transpose()?;
+        let contract = contract::chosen(own, built.as_deref(), rule.as_ref())?;
+        if !job.request.trade.is_continuous() {
+            stepped = self.refined_steps(dates, contract)?.unwrap_or(stepped);
+        }
+
+        let paths = self.paths(dates, stepped.steps)?;
+        let tuning = self.pricer(paths.layout().dimension()).tune(&paths, contract)?;
+        let gaps = rule
+            .as_ref()
+            .filter(|_| method.upper_bound)
+            .map(|rule| self.gaps(rule, &paths))
+            .transpose()?;
+        let of_rule = rule.as_ref().map(ExerciseRule::bias);
+        let total = |of_steps: Vec<f64>| {
+            let of_output = |k: usize| {
+                of_steps[k % of_steps.len()] + of_rule.as_ref().map_or(0.0, |bias| bias[k])
+            };
+            (0..contract.outputs()).map(of_output).collect()
+        };
+        let bias = stepped.bias.map(total);
+        let rule = rule.map(ExerciseRule::into_parts);
+        Ok(Plan {
+            scheme: self.recipe.scheme,
+            dates,
+            steps: stepped.steps,
+            rule,
+            tuning,
+            bias,
+            limit: stepped.limit,
+            gaps,
+        })
+    }
+
+    /// The steps that can be chosen without simulating the contract.
+    fn first_steps(&self, dates: usize) -> Result<Stepped> {
+        let (job, unknown) = (self.job, |steps| Stepped { steps, bias: None, limit: None });
+        let given = job.request.method.steps.filter(|_| job.style() != Style::Basket);
+        let known = |steps, bias| Stepped { bias: Some(vec![bias]), ..unknown(steps) };
+        Ok(match (self.stepping(), &job.asset, given) {
+            (Stepping::Exact(steps), ..) => known(given.unwrap_or(steps), 0.0),
+            (Stepping::Bounded, Asset::Heston(model), Some(steps)) => {
+                let bias = short::bias(job, model, &grid(job, dates)?.with_steps(steps)?)?;
+                bias.map_or(unknown(steps), |bias| known(steps, bias))
+            }
+            (Stepping::Bounded, Asset::Heston(model), None) => {
+                let found = match self.short {
+                    None => short::steps(job, model, &grid(job, dates)?, tolerance_of_steps(job))?,
+                    found => found,
+                };
+                found.map_or(unknown(dates), |found| known(found.count, found.bias))
+            }
+            (Stepping::Fixed(steps) | Stepping::Refined { usual: steps, .. }, ..) => {
+                unknown(given.unwrap_or(steps))
+            }
+            (Stepping::Bounded, ..) => unknown(given.unwrap_or(dates)),
+        })
+    }
+
+    /// The steps that runs on ever finer grids call for, if the scheme is refined so.
+    fn refined_steps(&self, dates: usize, contract: &dyn Contract) -> Result<Option<Stepped>> {
+        let crate::Request { accuracy, method, .. } = self.job.request;
+        let Stepping::Refined { first, usual } = self.stepping() else { return Ok(None) };
+        if method.steps.is_some() || accuracy.paths.is_some() {
+            return Ok(None);
+        }
+        // The paths' true size is not known yet, and sets only the budget.
+        let pricer = self.pricer(4 * usual.max(dates));
+        let coarsest = grid(self.job, dates)?.with_steps(first)?;
+        let build = |grid| cache::paths(&self.recipe, grid);
+        let refined = pricer.refine(&coarsest, build, contract, &mut |_| false)?;
+        Ok(Some(Stepped {
+            steps: refined.steps.unwrap_or(first),
+            bias: refined.bias,
+            limit: refined.limit,
+        }))
+    }
+
+    /// The dates of a contract that is watched continuously. There is one step to each, so their
+    /// measured bias includes the scheme's.
+    fn monitoring_dates(&self, contract: &dyn Contract) -> Result<(usize, Stepped)> {
+        let job = self.job;
+        if let Some(steps) = job.request.method.steps {
+            return Ok((steps, Stepped { steps, bias: None, limit: None }));
+        }
+        let by_pace = (2.0 * job.asset.pace() * job.request.trade.expiry).min(256.0) as usize;
+        let mut first = FIRST_MONITORING_DATES.max(by_pace).next_power_of_two();
+        // A scheme may refuse long steps, as a martingale correction does.
+        let is_refused = |dates| {
+            matches!(self.paths(dates, dates), Err(Error::InvalidParameter { name: "steps", .. }))
+        };
+        while first < 1024 && is_refused(first / 2) {
+            first *= 2;
+        }
+        let build = |dates| self.paths(dates, dates);
+        let refined =
+            self.pricer(8 * first).refine_dates(first, build, contract, |price| job.aim(price))?;
+        let dates = refined.steps.unwrap_or(first);
+        Ok((dates, Stepped { steps: dates, bias: refined.bias, limit: refined.limit }))
+    }
+
+    fn gaps(&self, rule: &ExerciseRule, paths: &dyn PathModel) -> Result<Vec<(f64, f64)>> {
+        let crate::Request { accuracy, method, .. } = self.job.request;
+        let gaps = rule.duality_gap(paths, method.seed, accuracy.confidence)?;
+        // The gap is of the rule on its dates, so what extrapolation may have left is added.
+        let with_remainder = |(gap, (remainder, _)): (&scmc_core::Estimate, (f64, f64))| {
+            (gap.value + remainder, gap.error)
+        };
+        Ok(gaps.iter().zip(rule.remainders()).map(with_remainder).collect())
+    }
 }

@@ -18,6 +18,8 @@ pub(super) enum Stepping {
     Exact(usize),
     /// This many, since more would not remove the bias.
     Fixed(usize),
+    /// As many as keep a known bound on the bias within the tolerance.
+    Bounded,
     /// Doubled from `first` to meet a tolerance, or else `usual`.
     Refined { first: usize, usual: usize },
 }
@@ -30,11 +32,6 @@ impl Stepping {
             usual: (expiry * (8.0 * rate).max(32.0)).ceil().clamp(32.0, 2048.0) as usize,
         }
     }
-
-    pub(super) fn usual(self) -> usize {
-        let (Self::Exact(steps) | Self::Fixed(steps) | Self::Refined { usual: steps, .. }) = self;
-        steps
-    }
 }
 
 /// All that paths depend on, but for their grid.
@@ -44,26 +41,18 @@ pub(super) struct Recipe {
     pub(super) scheme: Scheme,
     /// What the scheme's tables may move a price by, as a fraction of its scale.
     pub(super) table_accuracy: f64,
+    /// The accuracy that short steps are built to, as a fraction of the spot.
+    pub(super) short_accuracy: f64,
 }
 
 impl Recipe {
-    /// The scheme that was asked for, or else the fastest.
-    pub(super) fn choose(job: &Job<'_>) -> Self {
-        let scheme = match (job.request.method.scheme, &job.asset) {
-            (Scheme::Auto | Scheme::Simulation, Asset::Sabr(_)) => Scheme::Martingale,
-            (Scheme::Auto | Scheme::Simulation, _) => Scheme::Exact,
-            (scheme, _) => scheme,
-        };
-        Self::new(job, scheme)
-    }
-
     pub(super) fn new(job: &Job<'_>, scheme: Scheme) -> Self {
         let accuracy = &job.request.accuracy;
         // A tenth of the tolerance. A relative one is taken to be of a price of 1% of the scale.
         let wanted = match (accuracy.tol, accuracy.rel_tol, accuracy.paths) {
             (Some(tol), ..) => 0.1 * tol / job.scale(),
             (_, Some(rel_tol), _) => 1e-3 * rel_tol,
-            (.., Some(_)) => 1e-6,
+            (.., Some(_)) if scheme != Scheme::ShortStep => 1e-6,
             _ => 1e-5,
         };
         let table_accuracy = match (scheme, &job.asset) {
@@ -71,25 +60,36 @@ impl Recipe {
             (Scheme::Exact, Asset::Heston(model)) if model.sigma() > 0.0 => {
                 wanted.clamp(1e-9, 1e-5)
             }
+            (Scheme::ShortStep, Asset::Heston(model)) if model.sigma() > 0.0 => {
+                (0.2 * wanted).clamp(1e-9, 1e-5)
+            }
             (Scheme::Martingale, _) => wanted.clamp(1e-8, 1e-6),
             (Scheme::ChoiHuKwok, _) => 1e-6,
             _ => 0.0,
         };
-        Self { asset: job.asset.clone(), scheme, table_accuracy }
+        // A digital's price is its probability, which moves faster than a call's by the reciprocal
+        // of the log-spot's deviation.
+        let leverage = if job.request.trade.payoff.is_digital() {
+            job.asset.deviation(job.request.trade.expiry).min(1.0)
+        } else {
+            1.0
+        };
+        let short_accuracy = (0.2 * wanted * leverage).clamp(1e-9, 1e-5 * leverage.max(1e-4));
+        Self { asset: job.asset.clone(), scheme, table_accuracy, short_accuracy }
     }
 
     pub(super) fn stepping(&self, expiry: f64) -> Stepping {
         match (self.scheme, &self.asset) {
             (Scheme::Exact, _) | (_, Asset::Basket(_)) => Stepping::Exact(1),
+            (Scheme::ShortStep, _) => Stepping::Bounded,
             (Scheme::Grzelak, _) => Stepping::Fixed(2),
             (Scheme::Islah, _) => Stepping::Fixed(1),
-            (_, Asset::Heston(model)) => Stepping::refined(expiry, model.kappa()),
             (_, Asset::Sabr(model)) if model.has_exact_steps() => {
                 // The table of the integrated variance is best for ν² times a step up to 16.
                 let steps = model.nu().powi(2) * expiry / 16.0;
                 Stepping::Exact(steps.clamp(1.0, 1e5).ceil() as usize)
             }
-            (_, Asset::Sabr(model)) => Stepping::refined(expiry, model.nu().powi(2)),
+            _ => Stepping::refined(expiry, self.asset.pace()),
         }
     }
 
@@ -112,8 +112,9 @@ impl Recipe {
             Scheme::Grzelak => {
                 Heston::Grzelak { variance_nodes: 7, integral_nodes: 8, stretch: Some(0.995) }
             }
-            // Where σ = 0, Zhao's weights are exact.
-            _ if self.table_accuracy == 0.0 => Heston::Qe,
+            // Where σ = 0 the short step is exact too, and its table is a straight line.
+            _ if self.table_accuracy == 0.0 => Heston::Short(self.short_accuracy),
+            Scheme::ShortStep => Heston::Short(self.short_accuracy),
             _ => Heston::ExactTo(self.table_accuracy),
         }
     }

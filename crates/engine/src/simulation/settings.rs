@@ -79,7 +79,7 @@ pub(crate) fn is_guaranteed(job: &Job<'_>) -> bool {
 
 /// The given settings that a simulation will not read.
 pub(super) fn unused(job: &Job<'_>) -> Vec<Notice> {
-    let method = &job.request.method;
+    let crate::Request { trade, method, .. } = job.request;
     let is_iid = method.points == Some(Points::Iid);
     let has_rule = method.rule == Some(Rule::Guaranteed);
     let has_paths = job.request.accuracy.paths.is_some();
@@ -105,6 +105,16 @@ pub(super) fn unused(job: &Job<'_>) -> Vec<Notice> {
             method.fit_paths.is_some() && job.style() != Style::American,
             "fit_paths",
             "without early exercise",
+        ),
+        (
+            method.upper_bound && job.style() != Style::American,
+            "upper_bound",
+            "without early exercise",
+        ),
+        (
+            trade.fixings.is_some() && trade.is_continuous(),
+            "fixings",
+            "with `monitoring` continuous",
         ),
         (method.steps.is_some() && is_basket, "steps", "on a basket"),
     ];

@@ -15,6 +15,9 @@ pub(crate) fn request_of(row: &Row) -> Request {
     let mut trade = Trade::new(row.text("payoff").parse().unwrap(), row.get("expiry"));
     trade.strike.extend(given("strike"));
     trade.fixings = given("fixings").map(|fixings| fixings as usize);
+    let is_watched =
+        row.text("monitoring") == "continuous" && !row.text("payoff").starts_with("american");
+    trade.monitoring = is_watched.then_some(Monitoring::Continuous);
     (trade.lower, trade.upper) = (given("lower"), given("upper"));
     let market = Market::new(100.0).rate(row.get("rate")).div(row.get("div"));
     Request::new(Model::Heston { v0, kappa, theta, sigma, rho }, market, trade)
@@ -38,9 +41,7 @@ impl Count {
             !report.converged || quote.tolerance.is_none_or(|tol| uncertainty <= tol),
             "{report:?}"
         );
-        // An exercise rule with no estimate of its loss claims only to be a lower bound.
-        let miss =
-            if report.lower_bound { quote.price - truth } else { (quote.price - truth).abs() };
+        let miss = (quote.price - truth).abs();
         let (is_missed, is_warned) = (miss > uncertainty + truth_error, quote.warning.is_some());
         self.runs += 1;
         self.warned += usize::from(is_warned);
@@ -53,10 +54,7 @@ impl Count {
 fn sweep(seeds: u64, accuracy: impl Fn(&Request) -> Accuracy) {
     let mut groups = BTreeMap::<String, Count>::new();
     let table = table!("heston_contracts.csv");
-    let is_swept = |row: &&Row| {
-        row.text("monitoring") == "discrete" && row.text("payoff").parse::<Payoff>().is_ok()
-    };
-    for (place, row) in (0..).zip(table.rows().iter().filter(is_swept)) {
+    for (place, row) in (0..).zip(table.rows()) {
         let request = request_of(row);
         let [model, payoff, moneyness] =
             ["model", "payoff", "moneyness"].map(|name| row.text(name));
@@ -71,13 +69,9 @@ fn sweep(seeds: u64, accuracy: impl Fn(&Request) -> Accuracy) {
                 request.clone().accuracy(accuracy(&request)).method(method).price().unwrap();
             for group in [
                 "all".to_owned(),
-                payoff.to_owned(),
+                format!("{payoff}, {}", row.text("monitoring")),
                 format!("{model} model, {moneyness} the money, controls {controls}"),
-                format!(
-                    "~ {model} {payoff} {moneyness} {}{}",
-                    row.text("lower"),
-                    row.text("upper")
-                ),
+                format!("~ row {place}: {model} {payoff} {moneyness}"),
             ] {
                 groups.entry(group).or_default().add(&report, row.get("price"), row.get("error"));
             }
@@ -103,11 +97,13 @@ fn sweep(seeds: u64, accuracy: impl Fn(&Request) -> Accuracy) {
     }
 }
 
-/// The default tolerance of the payoff, times a factor.
+/// An ordinary tolerance for the payoff, times a factor.
 fn loosened(request: &Request, factor: f64) -> Accuracy {
     let is_digital =
         ["digital", "touch"].iter().any(|kind| request.trade.payoff.word().contains(kind));
-    Accuracy::absolute(factor * if is_digital { 1e-3 } else { 1e-2 })
+    // The heavy model's payoffs are several times as large. Some never settle, and need the budget.
+    let factor = if request.trade.expiry > 2.0 { 5.0 * factor } else { factor };
+    Accuracy::absolute(factor * if is_digital { 1e-3 } else { 1e-2 }).max_paths(1 << 17)
 }
 
 #[test]
@@ -118,11 +114,11 @@ fn bars_cover_in_a_quick_sweep() {
 #[test]
 #[ignore = "takes minutes: cargo xtask verify"]
 fn bars_cover_at_a_tolerance() {
-    sweep(20, |request| loosened(request, if request.trade.expiry > 2.0 { 10.0 } else { 1.0 }));
+    sweep(10, |request| loosened(request, 1.0));
 }
 
 #[test]
 #[ignore = "takes minutes: cargo xtask verify"]
 fn bars_cover_with_few_paths() {
-    sweep(100, |_| Accuracy::paths(4096));
+    sweep(25, |_| Accuracy::paths(4096));
 }

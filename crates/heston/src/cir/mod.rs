@@ -105,23 +105,48 @@ impl Cir {
         square: Complex64,
         time: f64,
     ) -> Complex64 {
+        let (a, b) = self.affine_step(q, (beta, square), time, Complex64::ZERO);
+        a + b * self.v0
+    }
+
+    /// The same A and B, where B starts from `start`.
+    pub(crate) fn affine_step(
+        &self,
+        q: Complex64,
+        (beta, square): (Complex64, Complex64),
+        time: f64,
+        start: Complex64,
+    ) -> (Complex64, Complex64) {
         // Below these, the variance of the process changes no digit, and squares would underflow.
-        if q.l1_norm() < 1e-100 || self.sigma < 1e-100 {
-            return q * (0.5 * self.mean_integral(time));
+        if (q.l1_norm() < 1e-100 && start.l1_norm() < 1e-100) || self.sigma < 1e-100 {
+            let x = self.kappa * time;
+            let from_theta = q * (0.5 * time * decay_deficit(x)) - start * (-x).exp_m1();
+            return (
+                from_theta * self.theta,
+                q * (0.5 * time * mean_decay(x)) + start * (-x).exp(),
+            );
         }
         let d = square.sqrt();
         let (x, sigma2) = (d * time, self.sigma * self.sigma);
         let e = time * mean_decay(x);
         // r = (β − d)/σ² = q/(β + d): one of the two forms is free of cancellation.
-        let (r, one_plus_y) = if (beta + d).norm() >= (beta - d).norm() {
+        let (r, from_zero) = if (beta * d.conj()).re > 0.0 {
             let r = q.fdiv(beta + d);
             (r, 1.0 + 0.5 * sigma2 * r * e)
+        } else if beta == d {
+            (Complex64::ZERO, Complex64::ONE)
         } else {
             ((beta - d) / sigma2, (-x).exp() + 0.5 * sigma2 * q.fdiv(beta - d) * e)
         };
-        let y = 0.5 * sigma2 * r * e;
-        let from_theta = r * (time * decay_deficit(x) + e * log_deficit(y, one_plus_y));
-        self.kappa * self.theta * from_theta + (0.5 * self.v0 * q * e).fdiv(one_plus_y)
+        let (y, one_plus_y) =
+            (0.5 * sigma2 * (r - start) * e, from_zero - 0.5 * sigma2 * start * e);
+        let deficit = log_deficit(y, one_plus_y);
+        let from_theta = r * (time * decay_deficit(x) + e * deficit) + start * e * (1.0 - deficit);
+        let mut numerator = 0.5 * q * e;
+        if start != Complex64::ZERO {
+            numerator += start * ((-x).exp() - 0.5 * sigma2 * r * e);
+        }
+        (self.kappa * self.theta * from_theta, numerator.fdiv(one_plus_y))
     }
 }
 

@@ -5,6 +5,7 @@ mod euler;
 mod exact;
 mod grzelak;
 mod qe;
+pub(crate) mod short;
 pub(crate) mod step;
 
 use std::sync::Arc;
@@ -16,6 +17,7 @@ use self::euler::EulerStep;
 use self::exact::ExactStep;
 use self::grzelak::GrzelakStep;
 use self::qe::QeStep;
+use self::short::{ShortStep, TransitionTable, Weights};
 use self::step::Step;
 use crate::Heston;
 use crate::cir::inversion::Inversion;
@@ -67,6 +69,17 @@ pub enum Scheme {
     /// Euler steps with full truncation (Lord, Koekkoek and van Dijk, 2010). It needs far more
     /// steps than QE where the variance reaches zero.
     Euler,
+    /// The fastest scheme for steps of up to a few weeks, and the one that suits quasi-random
+    /// points best: the variance is a smooth function of one normal score a step.
+    ///
+    /// The end variance has its true law, from one table that serves every length of step and takes
+    /// about a millisecond to build. The integral is its best linear forecast from both ends, and
+    /// the forward is kept. The bias falls as the square of the step, and
+    /// [`Heston::short_step_error`] gives it without simulation.
+    ///
+    /// The number, from 1e-9 to 1e-3, is the fraction of the spot by which the table may move a
+    /// price. It also sets the accuracy of the European prices that early exercise uses.
+    Short(f64),
 }
 
 /// A step for each step of a grid.
@@ -79,6 +92,16 @@ impl Scheme {
             Self::Exact | Self::ExactTo(_) => 4,
             Self::ChiSquared | Self::Grzelak { .. } => 2,
             _ => 1,
+        }
+    }
+
+    /// The accuracy of its tables, if its bias is small enough for the model's prices to serve as
+    /// controls.
+    pub(crate) fn accuracy(self) -> Option<f64> {
+        match self {
+            Self::Exact => Some(1e-6),
+            Self::ExactTo(accuracy) | Self::Short(accuracy) => Some(accuracy),
+            _ => None,
         }
     }
 
@@ -125,6 +148,7 @@ impl Scheme {
                 }
                 Ok(steps)
             }
+            Self::Short(accuracy) => short_steps(model, grid, accuracy),
             Self::Euler => shared(grid, |length| Ok(EulerStep { model: *model, length })),
             Self::Qe => qe_steps(model, grid, false, false),
             Self::QeMartingale => qe_steps(model, grid, false, true),
@@ -153,6 +177,18 @@ fn draw_tolerance(model: &Heston, grid: &TimeGrid, accuracy: f64) -> f64 {
     let persistence = grid.expiry().min(model.kappa.recip());
     let leverage = (deviation + 0.2 * model.sigma * persistence).clamp(0.5, 10.0);
     (10.0 * accuracy / (leverage * (grid.steps() as f64).sqrt())).clamp(2e-9, 1e-4)
+}
+
+fn short_steps(model: &Heston, grid: &TimeGrid, accuracy: f64) -> Result<Steps> {
+    let accuracy = check::within("accuracy", accuracy, 1e-9..=1e-3)?;
+    require_correction(grid, |grid| {
+        grid.intervals().all(|(_, length)| Weights::new(model, length).has_correction())
+    })?;
+    let process = model.variance_process();
+    // A defect moves a price by about a tenth of itself, in standard deviations of the log-spot.
+    let tolerance = 10.0 * accuracy / process.mean_integral(grid.expiry()).sqrt();
+    let table = Arc::new(TransitionTable::new(process.step_law(1.0).shape, tolerance)?);
+    shared(grid, |length| Ok(ShortStep::new(Weights::new(model, length), table.clone())))
 }
 
 fn qe_steps(model: &Heston, grid: &TimeGrid, trapezoid: bool, martingale: bool) -> Result<Steps> {

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use scmc_core::{Block, Result};
+use scmc_core::{Block, Error, Result};
 use scmc_simd::dispatch;
 
 /// The most paths that advance together. Their state then stays in the L1 cache.
@@ -69,6 +69,16 @@ impl State {
 pub(crate) trait Step: std::fmt::Debug + Send + Sync {
     /// Advances as many paths as each row of uniforms is long.
     fn advance(&self, uniforms: &[&[f64]], state: &mut State) -> Result<()>;
+
+    /// The same from the normal scores of its one row, for a step that takes those.
+    fn advance_by_scores(&self, _scores: &[f64], _state: &mut State) -> Result<()> {
+        Err(Error::incompatible("the scheme takes uniforms, and not normal scores"))
+    }
+
+    /// The variance of the spot's own noise over the integral, unless that is 1 − ρ².
+    fn own_share(&self) -> Option<f64> {
+        None
+    }
 }
 
 /// Checks the uniforms, and cuts their samples into batches.

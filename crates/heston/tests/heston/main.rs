@@ -4,6 +4,7 @@ mod cir;
 mod exact;
 mod fourier;
 mod integrated;
+mod short;
 mod stepped;
 
 use proptest::prelude::*;

@@ -1,12 +1,16 @@
 //! Contracts that end, or start, when the spot leaves a corridor.
 
 use scmc_core::{Block, Martingale, PathLayout, Result, check};
+use scmc_simd::dispatch;
+use scmc_simd::vector::{Isa, Vector};
 
+use crate::lines::{FAR, chance_between};
+use crate::paths::fold_rows;
 use crate::strip::Strip;
-use crate::{Contract, Paths, Payoff};
+use crate::{Contract, Lines, Paths, Payoff, Preintegrable};
 
 /// An upper barrier this many forwards high no longer bounds a call in any useful way.
-const FAR: f64 = 30.0;
+const HIGHEST_CAP: f64 = 30.0;
 
 /// A European payoff that depends on whether the spot touches a barrier at one of the model's
 /// dates, the last included.
@@ -15,11 +19,22 @@ const FAR: f64 = 30.0;
 ///
 /// Under a heavy tail, a call is valued from bounded quantities: the put, and the spot on the
 /// date that it touches a barrier.
+///
+/// ```
+/// use scmc_pricing::{Barrier, Payoff};
+///
+/// // An up-and-out call that is watched at all times, and refunds 2 if it dies.
+/// let call = Barrier::knock_out(Payoff::Call, &[100.0], f64::NEG_INFINITY, 130.0)?;
+/// let call = call.continuous(true).with_rebate(2.0)?;
+/// # Ok::<(), scmc_pricing::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Barrier {
     strip: Strip,
     corridor: (f64, f64),
     pays_if_touched: bool,
+    rebate: f64,
+    continuous: bool,
 }
 
 impl Barrier {
@@ -37,6 +52,8 @@ impl Barrier {
             strip: Strip::new(payoff, strikes)?,
             corridor: (lower, upper),
             pays_if_touched: false,
+            rebate: 0.0,
+            continuous: false,
         })
     }
 
@@ -49,15 +66,46 @@ impl Barrier {
     pub fn double_no_touch(lower: f64, upper: f64) -> Result<Self> {
         Self::knock_out(Payoff::DigitalCall, &[-1e80], lower, upper)
     }
-}
 
-impl Barrier {
+    /// Pays 1 at expiry if a barrier is touched.
+    pub fn one_touch(lower: f64, upper: f64) -> Result<Self> {
+        Self::knock_in(Payoff::DigitalCall, &[-1e80], lower, upper)
+    }
+
+    /// Pays this at expiry if a knock-out dies, or a knock-in never starts. It may be from 0 to 1e80.
+    pub fn with_rebate(self, rebate: f64) -> Result<Self> {
+        Ok(Self { rebate: check::within("rebate", rebate, 0.0..=1e80)?, ..self })
+    }
+
+    /// Whether to watch the spot at all times from today, and not only at the dates. See
+    /// [`Contract::uses_highs`] for the bias.
+    #[must_use]
+    pub fn continuous(self, continuous: bool) -> Self {
+        Self { continuous, ..self }
+    }
+
+    /// For each path, 1 if it touches neither barrier, and otherwise 0.
+    fn untouched(&self, paths: &Paths<'_>) -> Vec<f64> {
+        let (lower, upper) = self.corridor;
+        let above = fold_rows(
+            paths.watched_lows(),
+            1.0,
+            |alive, low| if low > lower { alive } else { 0.0 },
+        );
+        let below = fold_rows(
+            paths.watched_highs(),
+            1.0,
+            |alive, high| if high < upper { alive } else { 0.0 },
+        );
+        above.iter().zip(below).map(|(above, below)| above * below).collect()
+    }
+
     fn is_heavy_call(&self, layout: &PathLayout) -> bool {
         self.strip.payoff == Payoff::Call && layout.has_heavy_tail()
     }
 
     fn is_capped(&self, layout: &PathLayout) -> bool {
-        self.corridor.1 <= FAR * layout.forward().abs()
+        self.corridor.1 <= HIGHEST_CAP * layout.forward().abs()
     }
 
     /// Whether a knock-out call's last spot is replaced by [`surviving_spots`](Self::surviving_spots).
@@ -78,8 +126,10 @@ impl Barrier {
         // Going back in time leaves the first touch.
         for (date, earlier) in paths.layout.forwards().iter().enumerate().rev() {
             let growth = if *earlier == forward { 1.0 } else { forward / earlier };
-            for (value, &spot) in surviving.iter_mut().zip(paths.spots.row(date)) {
-                if spot <= lower || spot >= upper {
+            let (lows, highs) = (paths.watched_lows().row(date), paths.watched_highs().row(date));
+            for (path, (value, spot)) in surviving.iter_mut().zip(paths.spots.row(date)).enumerate()
+            {
+                if lows[path] <= lower || highs[path] >= upper {
                     *value = forward - growth * spot;
                 }
             }
@@ -107,29 +157,101 @@ impl Barrier {
 }
 
 impl Contract for Barrier {
-    strip_methods!();
+    fn outputs(&self) -> usize {
+        self.strip.strikes.len()
+    }
+
+    fn scale(&self, layout: &PathLayout) -> f64 {
+        self.strip.scale(layout).max(layout.discount() * self.rebate)
+    }
 
     fn pay(&self, paths: &Paths<'_>, values: &mut Block) -> Result<()> {
-        let (lower, upper) = self.corridor;
-        let untouched =
-            paths.fold(1.0, |alive, spot| if lower < spot && spot < upper { alive } else { 0.0 });
-        let layout = paths.layout;
-        if self.stops_at_touch(layout) || (self.is_heavy_call(layout) && self.is_capped(layout)) {
+        let (layout, untouched) = (paths.layout, self.untouched(paths));
+        let is_bounded_call =
+            self.stops_at_touch(layout) || (self.is_heavy_call(layout) && self.is_capped(layout));
+        if is_bounded_call {
             self.pay_heavy_calls(paths, &untouched, values);
-            return Ok(());
+        } else {
+            self.strip.pay(layout, paths.last(), values);
         }
-        self.strip.pay(layout, paths.last(), values);
         for output in 0..self.outputs() {
             for (value, untouched) in values.row_mut(output).iter_mut().zip(&untouched) {
-                *value *= if self.pays_if_touched { 1.0 - untouched } else { *untouched };
+                let pays = if self.pays_if_touched { 1.0 - untouched } else { *untouched };
+                let option = if is_bounded_call { *value } else { *value * pays };
+                *value = option + (1.0 - pays) * layout.discount() * self.rebate;
             }
         }
         Ok(())
+    }
+
+    fn uses_highs(&self) -> bool {
+        self.continuous && self.corridor.1 < f64::MAX
+    }
+
+    fn uses_lows(&self) -> bool {
+        self.continuous && self.corridor.0 > f64::MIN
+    }
+
+    /// A heavy call with no cap needs the spot at its first touch, which depends on z.
+    fn as_preintegrable(&self, layout: &PathLayout) -> Option<&dyn Preintegrable> {
+        (!self.stops_at_touch(layout)).then_some(self)
+    }
+
+    fn kinks_and_jumps(&self) -> (Vec<f64>, Vec<f64>) {
+        let is_level = |level: &f64| (1e-80..=1e80).contains(level);
+        let kinks = self.strip.strikes.iter().copied().filter(is_level).collect();
+        (kinks, [self.corridor.0, self.corridor.1].into_iter().filter(is_level).collect())
     }
 
     fn is_unbounded(&self, layout: &PathLayout) -> bool {
         // A spot that touches a far upper barrier is as heavy as one that passes it.
         let is_bounded_by_touch = self.stops_at_touch(layout) && self.corridor.1 >= f64::MAX;
         self.strip.payoff == Payoff::Call && !self.is_capped(layout) && !is_bounded_by_touch
+    }
+}
+
+impl Barrier {
+    /// The undiscounted mean payoff, for paths that are untouched while z is between the limits.
+    #[inline(always)]
+    fn mean_at<S: Isa>(
+        &self,
+        lines: &Lines<'_>,
+        at: usize,
+        strike: f64,
+        (low, high): (Vector<S>, Vector<S>),
+    ) -> Vector<S> {
+        let (isa, payoff) = (low.isa(), self.strip.payoff);
+        let (last, high) = (lines.last(isa, at), high.max(low));
+        let (bottom, top) = (isa.splat(-FAR), isa.splat(FAR));
+        // A knock-in is summed over the two tails, since the vanilla less the rest would cancel.
+        let by_tails = self.pays_if_touched && !self.is_heavy_call(lines.layout);
+        let intervals = if by_tails { &[(bottom, low), (high, top)][..] } else { &[(low, high)] };
+        let mut value = isa.splat(0.0);
+        for &(from, to) in intervals {
+            value = value + last.payoff_between(payoff, strike, from, to);
+        }
+        if self.pays_if_touched && !by_tails {
+            value = last.payoff(Payoff::Put, strike) + (lines.layout.forward() - strike) - value;
+        }
+        if self.rebate > 0.0 {
+            let untouched = chance_between(low, high);
+            let refunded = if self.pays_if_touched { untouched } else { 1.0 - untouched };
+            value = refunded.mul_add(self.rebate, value);
+        }
+        value
+    }
+}
+
+impl Preintegrable for Barrier {
+    fn mean_payoff(&self, lines: &Lines<'_>, values: &mut Block) -> Result<()> {
+        let (lows, highs) = lines.untouched(self.corridor.0, self.corridor.1);
+        dispatch!(isa => for at in isa.groups(values.samples()) {
+            let limits = (isa.load(&lows[at..]), isa.load(&highs[at..]));
+            for (output, &strike) in self.strip.strikes.iter().enumerate() {
+                let value = self.mean_at(lines, at, strike, limits) * lines.layout.discount();
+                value.store(&mut values.row_mut(output)[at..]);
+            }
+        });
+        Ok(())
     }
 }

@@ -1,35 +1,135 @@
 //! Contracts on the extremes of the spot.
 
 use scmc_core::{Block, PathLayout, Result};
+use scmc_simd::{dispatch, vector::Isa};
 
+use crate::paths::fold_rows;
 use crate::strip::Strip;
-use crate::{Contract, Paths, Payoff};
+use crate::{Contract, Lines, Paths, Payoff, Preintegrable};
 
 /// With this many dates the first is early, and the lowest spot has a light tail under any model.
 const MANY_DATES: usize = 8;
+
+/// The scores at which a path is valued. Between the dates each costs a square root, so there are fewer.
+const STRATA: usize = 6;
+const CONTINUOUS_STRATA: usize = 4;
 
 /// A payoff on the highest or the lowest spot at the model's dates, paid at the last.
 #[derive(Clone, Debug)]
 pub struct Lookback {
     strip: Strip,
     floating: bool,
+    continuous: bool,
 }
 
 impl Lookback {
     /// A call on the highest spot, or a put on the lowest.
     pub fn fixed(payoff: Payoff, strikes: &[f64]) -> Result<Self> {
-        Ok(Self { strip: Strip::new(payoff, strikes)?, floating: false })
+        Ok(Self { strip: Strip::new(payoff, strikes)?, floating: false, continuous: false })
     }
 
     /// A call on the last spot struck at the lowest, or a put struck at the highest.
     pub fn floating(payoff: Payoff) -> Self {
-        Self { strip: Strip { payoff, strikes: vec![0.0] }, floating: true }
+        Self { strip: Strip { payoff, strikes: vec![0.0] }, floating: true, continuous: false }
+    }
+
+    /// Whether to watch the spot at all times from today, and not only at the dates. See
+    /// [`Contract::uses_highs`] for the bias.
+    #[must_use]
+    pub fn continuous(self, continuous: bool) -> Self {
+        Self { continuous, ..self }
+    }
+
+    /// Whether it sees any spot but the last.
+    fn looks_back_on(&self, layout: &PathLayout) -> bool {
+        self.continuous || layout.forwards().len() > 1
+    }
+
+    fn is_on_highest(&self) -> bool {
+        (self.strip.payoff.side() > 0.0) != self.floating
+    }
+
+    /// Writes the payoffs of paths with these extremes and last spots.
+    fn pay_on(
+        &self,
+        layout: &PathLayout,
+        mut extremes: Vec<f64>,
+        lasts: &[f64],
+        values: &mut Block,
+    ) {
+        if self.floating {
+            extremes.iter_mut().zip(lasts).for_each(|(extreme, last)| *extreme = last - *extreme);
+        }
+        self.strip.pay(layout, &extremes, values);
+        let is_worthless = self.floating && !self.looks_back_on(layout);
+        let holds_last_spot = self.strip.payoff == Payoff::Call && !is_worthless;
+        if holds_last_spot && layout.has_heavy_tail() {
+            // The forward stands in for the last spot, and takes its tail out.
+            for output in 0..self.outputs() {
+                for (value, last) in values.row_mut(output).iter_mut().zip(lasts) {
+                    *value += layout.discount() * (layout.forward() - last);
+                }
+            }
+        }
+    }
+
+    /// Writes the extreme and the last spot at a score from each of N equally likely strata: a row
+    /// for each stratum.
+    #[inline(always)]
+    fn sample_strata<S: Isa, const N: usize>(
+        &self,
+        isa: S,
+        lines: &Lines<'_>,
+        extremes: &mut Block,
+        lasts: &mut Block,
+    ) {
+        let side = if self.is_on_highest() { 1.0 } else { -1.0 };
+        for at in isa.groups(lines.spare.len()) {
+            let mut scores = [isa.splat(0.0); N];
+            for k in 0..N / 2 {
+                // The strata come in mirrored pairs, so that a payoff's slope in z cancels.
+                scores[k] =
+                    ((isa.load(&lines.spare[at..]) + k as f64) / N as f64).normal_quantile();
+                scores[N - 1 - k] = -scores[k];
+            }
+            let (logs, last) = (lines.extremes(isa, side, &scores, at), lines.last(isa, at));
+            for k in 0..N {
+                logs[k].exp().store(&mut extremes.row_mut(k)[at..]);
+                last.slope
+                    .mul_add(scores[k], last.intercept)
+                    .exp()
+                    .store(&mut lasts.row_mut(k)[at..]);
+            }
+        }
     }
 }
 
-impl Lookback {
-    fn is_on_highest(&self) -> bool {
-        (self.strip.payoff.side() > 0.0) != self.floating
+/// The extreme is a broken line in z, too costly to integrate exactly. But one value of it takes only
+/// two operations a date, and another z puts it at another date, with other noise. So the payoff is
+/// averaged over a few stratified scores, which has the same mean.
+impl Preintegrable for Lookback {
+    fn mean_payoff(&self, lines: &Lines<'_>, values: &mut Block) -> Result<()> {
+        let (strata, samples) =
+            (if self.continuous { CONTINUOUS_STRATA } else { STRATA }, values.samples());
+        let (mut extremes, mut lasts) =
+            (Block::new(strata, samples)?, Block::new(strata, samples)?);
+        dispatch!(isa => match self.continuous {
+            true => self.sample_strata::<_, CONTINUOUS_STRATA>(isa, lines, &mut extremes, &mut lasts),
+            false => self.sample_strata::<_, STRATA>(isa, lines, &mut extremes, &mut lasts),
+        });
+        let mut payoffs = Block::new(self.outputs(), samples)?;
+        values.values_mut().fill(0.0);
+        for stratum in 0..strata {
+            self.pay_on(
+                lines.layout,
+                extremes.row(stratum).to_vec(),
+                lasts.row(stratum),
+                &mut payoffs,
+            );
+            let sums = values.values_mut().iter_mut();
+            sums.zip(payoffs.values()).for_each(|(sum, payoff)| *sum += payoff / strata as f64);
+        }
+        Ok(())
     }
 }
 
@@ -37,33 +137,29 @@ impl Contract for Lookback {
     strip_methods!();
 
     fn pay(&self, paths: &Paths<'_>, values: &mut Block) -> Result<()> {
-        let layout = paths.layout;
-        let mut underlying = match self.is_on_highest() {
-            true => paths.fold(f64::NEG_INFINITY, f64::max),
-            false => paths.fold(f64::INFINITY, f64::min),
+        let extremes = match self.is_on_highest() {
+            true => fold_rows(paths.watched_highs(), f64::NEG_INFINITY, f64::max),
+            false => fold_rows(paths.watched_lows(), f64::INFINITY, f64::min),
         };
-        if self.floating {
-            for (extreme, last) in underlying.iter_mut().zip(paths.last()) {
-                *extreme = last - *extreme;
-            }
-        }
-        self.strip.pay(layout, &underlying, values);
-        let dates = layout.forwards().len();
-        let holds_last_spot = self.strip.payoff == Payoff::Call && (!self.floating || dates > 1);
-        if holds_last_spot && layout.has_heavy_tail() {
-            // The forward stands in for the last spot, and takes its tail out.
-            for output in 0..self.outputs() {
-                for (value, last) in values.row_mut(output).iter_mut().zip(paths.last()) {
-                    *value += layout.discount() * (layout.forward() - last);
-                }
-            }
-        }
+        self.pay_on(paths.layout, extremes, paths.last(), values);
         Ok(())
     }
 
+    fn as_preintegrable(&self, _: &PathLayout) -> Option<&dyn Preintegrable> {
+        Some(self)
+    }
+
+    fn uses_highs(&self) -> bool {
+        self.continuous && self.is_on_highest()
+    }
+
+    fn uses_lows(&self) -> bool {
+        self.continuous && !self.is_on_highest()
+    }
+
     fn is_unbounded(&self, layout: &PathLayout) -> bool {
-        let dates = layout.forwards().len();
-        let has_spot_in_payoff = !self.strip.payoff.is_digital() && dates > 1;
-        has_spot_in_payoff && (self.is_on_highest() || (self.floating && dates < MANY_DATES))
+        let starts_early = self.continuous || layout.forwards().len() >= MANY_DATES;
+        let holds_extreme = !self.strip.payoff.is_digital() && self.looks_back_on(layout);
+        holds_extreme && (self.is_on_highest() || (self.floating && !starts_early))
     }
 }

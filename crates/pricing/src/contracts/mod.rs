@@ -15,15 +15,12 @@ macro_rules! strip_methods {
 
 mod asian;
 mod barrier;
-mod bermudan;
 mod closure;
 mod european;
 mod lookback;
-mod regression;
 
 pub use asian::Asian;
 pub use barrier::Barrier;
-pub use bermudan::{Bermudan, ExerciseRule};
 pub use closure::{from_fn, try_from_fn};
 pub use european::European;
 pub use lookback::Lookback;

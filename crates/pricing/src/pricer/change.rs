@@ -1,8 +1,11 @@
 //! Two step sizes on the same noise.
 
-use scmc_core::{Block, Integrand, PathLayout, Result};
+use scmc_core::{Block, Integrand, Result};
 
-use super::mapping::{drivers, loadings, to_uniforms};
+use super::estimator::Estimator;
+use super::mapped::TakesInput;
+use super::mapping::{Inputs, loadings, to_uniforms};
+use crate::source::Noise;
 
 /// A fine estimator less a coarse one on the same noise, and then the fine one alone.
 pub(super) struct Change<'a> {
@@ -11,18 +14,14 @@ pub(super) struct Change<'a> {
     /// For each coarse row, the rows whose scores make it, with their weights.
     sources: Vec<Vec<(usize, f64)>>,
     dimension: usize,
+    noises: Vec<Noise>,
 }
 
 impl<'a> Change<'a> {
-    pub(super) fn new(
-        (fine, fine_layout): (&'a dyn Integrand, &PathLayout),
-        (coarse, coarse_layout): (&'a dyn Integrand, &PathLayout),
-    ) -> Self {
+    /// Both estimators must take uniforms.
+    pub(super) fn new(fine: &'a Estimator<'a>, coarse: &'a Estimator<'a>) -> Self {
         let mut sources = vec![Vec::new(); coarse.dimension()];
-        for (small, large) in drivers(fine_layout, fine.dimension())
-            .into_iter()
-            .zip(drivers(coarse_layout, coarse.dimension()))
-        {
+        for (small, large) in fine.inputs.noises.iter().zip(&coarse.inputs.noises) {
             let starts = [0.0].iter().chain(&small.times);
             for (((start, end), &row), loading) in
                 starts.zip(&small.times).zip(&small.rows).zip(loadings(small))
@@ -41,9 +40,15 @@ impl<'a> Change<'a> {
             let norm = parts.iter().map(|part| part.1 * part.1).sum::<f64>().sqrt();
             parts.iter_mut().for_each(|part| part.1 /= norm);
         }
-        Self { fine, coarse, sources, dimension }
+        Self { fine, coarse, sources, dimension, noises: fine.inputs.noises.clone() }
+    }
+
+    pub(super) fn inputs(&self) -> Inputs {
+        Inputs::whole(self.dimension, self.noises.clone())
     }
 }
+
+impl TakesInput for Change<'_> {}
 
 impl Integrand for Change<'_> {
     fn dimension(&self) -> usize {

@@ -1,30 +1,19 @@
-//! From a point to a model's uniforms: the order of its drivers, and the shift of their means.
+//! From a point to an estimator's input: the order of its noises, and the shift of their means.
 
 use std::borrow::Cow;
 
-use scmc_core::{Block, Driver, Integrand, PathLayout, Result};
+use scmc_core::{Block, Result};
 use scmc_qmc::{BrownianPath, Ordering};
 use scmc_simd::{dispatch, vector::Isa};
 
-/// The drivers that lie within the first `dimension` rows.
-pub(super) fn drivers(layout: &PathLayout, dimension: usize) -> Vec<&Driver> {
-    layout
-        .drivers()
-        .iter()
-        .filter(|driver| driver.rows.iter().all(|&row| row < dimension))
-        .collect()
-}
+use crate::source::{Input, Noise, Source};
 
 /// The root of each increment's share of the whole time. With these weights, the increments'
-/// normal scores add up to the score of the driver's end.
-pub(super) fn loadings(driver: &Driver) -> Vec<f64> {
-    let end = driver.times[driver.times.len() - 1];
-    [0.0]
-        .iter()
-        .chain(&driver.times)
-        .zip(&driver.times)
-        .map(|(before, time)| ((time - before) / end).sqrt())
-        .collect()
+/// normal scores add up to the score of the noise's end.
+pub(super) fn loadings(noise: &Noise) -> Vec<f64> {
+    let end = noise.times[noise.times.len() - 1];
+    let starts = [0.0].iter().chain(&noise.times);
+    starts.zip(&noise.times).map(|(before, time)| ((time - before) / end).sqrt()).collect()
 }
 
 /// Turns normal scores into uniforms strictly between 0 and 1.
@@ -35,7 +24,35 @@ pub(super) fn to_uniforms(scores: &[f64], out: &mut [f64]) {
     });
 }
 
-/// A driver that is more than copied.
+/// What an estimator takes.
+#[derive(Clone)]
+pub(crate) struct Inputs {
+    pub(crate) dimension: usize,
+    /// The first rows, which go in the model's block.
+    pub(crate) model_rows: usize,
+    /// Whether those are normal scores, and not uniforms.
+    pub(crate) takes_scores: bool,
+    /// The spot's own first.
+    pub(crate) noises: Vec<Noise>,
+}
+
+impl Inputs {
+    /// Uniforms, all in one block.
+    pub(crate) fn whole(dimension: usize, noises: Vec<Noise>) -> Self {
+        Self { dimension, model_rows: dimension, takes_scores: false, noises }
+    }
+
+    pub(crate) fn of(source: &Source<'_>) -> Self {
+        Self {
+            dimension: source.dimension(),
+            model_rows: source.model_rows,
+            takes_scores: source.takes_scores(),
+            noises: source.noises(),
+        }
+    }
+}
+
+/// A noise that is more than copied.
 struct Shaped {
     rows: Vec<usize>,
     path: BrownianPath,
@@ -45,26 +62,23 @@ struct Shaped {
 }
 
 pub(crate) struct Mapping {
-    /// For each row of the model, the coordinate that it comes from.
+    /// For each row of the input, the coordinate that it comes from.
     sources: Vec<usize>,
     shaped: Vec<Shaped>,
-    /// The rows that no shaped driver has.
+    /// The rows that no shaped noise has.
     copied: Vec<usize>,
+    model_rows: usize,
+    takes_scores: bool,
 }
 
 impl Mapping {
-    /// `shifts` has one entry for each of the first [`drivers`].
-    pub(crate) fn new(
-        layout: &PathLayout,
-        dimension: usize,
-        ordering: Ordering,
-        shifts: &[f64],
-    ) -> Result<Self> {
-        let drivers = drivers(layout, dimension);
-        // The drivers take turns at the early coordinates, which are the most even.
+    /// `shifts` has one entry for each of the first noises.
+    pub(crate) fn new(inputs: &Inputs, ordering: Ordering, shifts: &[f64]) -> Result<Self> {
+        let &Inputs { dimension, model_rows, takes_scores, .. } = inputs;
+        // The noises take turns at the early coordinates, which are the most even.
         let mut ranks = vec![(usize::MAX, 0); dimension];
-        for (turn, driver) in drivers.iter().enumerate() {
-            driver.rows.iter().enumerate().for_each(|(rank, &row)| ranks[row] = (rank, turn));
+        for (turn, noise) in inputs.noises.iter().enumerate() {
+            noise.rows.iter().enumerate().for_each(|(rank, &row)| ranks[row] = (rank, turn));
         }
         let mut rows: Vec<_> = (0..dimension).collect();
         rows.sort_by_key(|&row| ranks[row]);
@@ -72,112 +86,93 @@ impl Mapping {
         rows.into_iter().enumerate().for_each(|(coordinate, row)| sources[row] = coordinate);
 
         let mut shaped = Vec::new();
-        for (driver, &shift) in
-            drivers.into_iter().zip(shifts.iter().chain(std::iter::repeat(&0.0)))
+        for (noise, &shift) in
+            inputs.noises.iter().zip(shifts.iter().chain(std::iter::repeat(&0.0)))
         {
-            let ordering = if driver.additive && driver.rows.len() > 1 {
+            let ordering = if noise.additive && noise.rows.len() > 1 {
                 ordering
             } else {
                 Ordering::Sequential
             };
             if ordering != Ordering::Sequential || shift != 0.0 {
-                let path = BrownianPath::new(ordering, &driver.times)?;
+                let path = BrownianPath::new(ordering, &noise.times)?;
                 shaped.push(Shaped {
-                    rows: driver.rows.clone(),
+                    rows: noise.rows.clone(),
                     path,
-                    loadings: loadings(driver),
+                    loadings: loadings(noise),
                     shift,
                 });
             }
         }
         let mut is_copied = vec![true; dimension];
-        shaped.iter().flat_map(|driver| &driver.rows).for_each(|&row| is_copied[row] = false);
+        shaped.iter().flat_map(|noise| &noise.rows).for_each(|&row| is_copied[row] = false);
         let copied = (0..dimension).filter(|&row| is_copied[row]).collect();
-        Ok(Self { sources, shaped, copied })
+        Ok(Self { sources, shaped, copied, model_rows, takes_scores })
     }
 
     /// The likelihood ratio at the centre of the shifted law.
-    fn typical_weight(&self) -> f64 {
-        (-0.5 * self.shaped.iter().map(|driver| driver.shift.powi(2)).sum::<f64>()).exp()
+    pub(super) fn typical_weight(&self) -> f64 {
+        (-0.5 * self.shaped.iter().map(|noise| noise.shift.powi(2)).sum::<f64>()).exp()
     }
 
-    /// The model's uniforms, and the likelihood ratio of each path if any mean is shifted.
-    pub(crate) fn apply<'a>(
-        &self,
-        points: &'a Block,
-    ) -> Result<(Cow<'a, Block>, Option<Vec<f64>>)> {
-        if self.shaped.is_empty() && self.sources.is_sorted() {
-            return Ok((Cow::Borrowed(points), None));
+    /// The estimator's input, and the likelihood ratio of each path if any mean is shifted.
+    pub(crate) fn apply<'a>(&self, points: &'a Block) -> Result<(Input<'a>, Option<Vec<f64>>)> {
+        let (samples, is_whole) = (points.samples(), self.model_rows == points.rows());
+        if is_whole && !self.takes_scores && self.shaped.is_empty() && self.sources.is_sorted() {
+            return Ok((Input { model: Cow::Borrowed(points), rest: Block::default() }, None));
         }
-        let mut uniforms = Block::default();
-        uniforms.reshape(points.rows(), points.samples())?;
+        let (mut model, mut rest) = (Block::default(), Block::default());
+        model.reshape(self.model_rows, samples)?;
+        rest.reshape(points.rows() - self.model_rows, samples)?;
         for &row in &self.copied {
-            uniforms.row_mut(row).copy_from_slice(points.row(self.sources[row]));
+            let uniforms = points.row(self.sources[row]);
+            match row.checked_sub(self.model_rows) {
+                Some(row) => rest.row_mut(row).copy_from_slice(uniforms),
+                None if self.takes_scores => to_scores(uniforms, model.row_mut(row)),
+                None => model.row_mut(row).copy_from_slice(uniforms),
+            }
         }
         let (mut draws, mut increments, mut weights) = (Block::default(), Block::default(), None);
         for Shaped { rows, path, loadings, shift } in &self.shaped {
-            draws.reshape(rows.len(), points.samples())?;
+            draws.reshape(rows.len(), samples)?;
             for (k, &row) in rows.iter().enumerate() {
-                draws.row_mut(k).copy_from_slice(points.row(self.sources[row]));
-                scmc_simd::normal_quantile(draws.row_mut(k));
+                to_scores(points.row(self.sources[row]), draws.row_mut(k));
+            }
+            if self.takes_scores && rows.len() == self.model_rows && *shift == 0.0 {
+                // The model has this one noise, so the bridge can write its block.
+                path.increments(&draws, &mut model)?;
+                continue;
             }
             path.increments(&draws, &mut increments)?;
             for (k, (&row, loading)) in rows.iter().zip(loadings).enumerate() {
                 if *shift != 0.0 {
-                    let (logs, mean) = (
-                        weights.get_or_insert_with(|| vec![0.0; points.samples()]),
-                        shift * loading,
-                    );
-                    for (score, log) in increments.row_mut(k).iter_mut().zip(logs) {
-                        *log -= mean * (*score + 0.5 * mean);
-                        *score += mean;
-                    }
+                    let logs = weights.get_or_insert_with(|| vec![0.0; samples]);
+                    shift_scores(shift * loading, increments.row_mut(k), logs);
                 }
-                to_uniforms(increments.row(k), uniforms.row_mut(row));
+                match row.checked_sub(self.model_rows) {
+                    Some(row) => to_uniforms(increments.row(k), rest.row_mut(row)),
+                    None if self.takes_scores => {
+                        model.row_mut(row).copy_from_slice(increments.row(k))
+                    }
+                    None => to_uniforms(increments.row(k), model.row_mut(row)),
+                }
             }
         }
         weights.iter_mut().for_each(|logs| scmc_simd::exp(logs));
-        Ok((Cow::Owned(uniforms), weights))
+        Ok((Input { model: Cow::Owned(model), rest }, weights))
     }
 }
 
-/// An integrand of a model's uniforms, as one of points.
-pub(super) struct Mapped<'a> {
-    pub(super) inner: &'a dyn Integrand,
-    pub(super) mapping: Mapping,
-    /// For the first outputs, a constant part that the likelihood ratio would only add noise to.
-    pub(super) baselines: &'a [f64],
+fn to_scores(uniforms: &[f64], scores: &mut [f64]) {
+    dispatch!(isa => for at in isa.groups(scores.len()) {
+        isa.load(&uniforms[at..]).normal_quantile().store(&mut scores[at..]);
+    });
 }
 
-impl Integrand for Mapped<'_> {
-    fn dimension(&self) -> usize {
-        self.inner.dimension()
-    }
-
-    fn outputs(&self) -> usize {
-        self.inner.outputs()
-    }
-
-    fn scale(&self, output: usize) -> f64 {
-        self.inner.scale(output) * self.mapping.typical_weight()
-    }
-
-    fn cancelled_deviation(&self, output: usize) -> f64 {
-        self.inner.cancelled_deviation(output)
-    }
-
-    fn evaluate(&self, points: &Block, values: &mut Block) -> Result<()> {
-        let (uniforms, weights) = self.mapping.apply(points)?;
-        self.inner.evaluate(&uniforms, values)?;
-        for (weights, output) in weights
-            .iter()
-            .flat_map(|weights| (0..self.outputs()).map(move |output| (weights, output)))
-        {
-            let baseline = self.baselines.get(output).unwrap_or(&0.0);
-            for (value, weight) in values.row_mut(output).iter_mut().zip(weights) {
-                *value = baseline + weight * (*value - baseline);
-            }
-        }
-        Ok(())
+/// Adds `mean` to each score, and its log-likelihood ratio to `logs`.
+fn shift_scores(mean: f64, scores: &mut [f64], logs: &mut [f64]) {
+    for (score, log) in scores.iter_mut().zip(logs) {
+        *log -= mean * (*score + 0.5 * mean);
+        *score += mean;
     }
 }

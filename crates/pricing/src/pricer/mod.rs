@@ -1,28 +1,33 @@
 //! A model, a contract and a tolerance in; prices out.
 
 mod change;
+mod dates;
 mod estimator;
+mod mapped;
 mod mapping;
 mod points;
 mod refine;
+mod regression;
 mod shift;
 
 use std::ops::ControlFlow;
 
-pub(crate) use mapping::Mapping;
+pub(crate) use mapping::{Inputs, Mapping};
 pub use points::Points;
 pub use refine::{Refined, StepLimit};
-use scmc_core::{
-    Error, Estimate, Integrand, PathLayout, PathModel, PointSet, Result, Warning, check,
-};
+use scmc_core::{Error, Estimate, Integrand, PathModel, PointSet, Result, Warning, check};
 use scmc_qmc::{Integrator, Ordering, Progress};
 
-use self::estimator::{Estimator, Regression};
-use self::mapping::Mapped;
+use self::estimator::{Allowed, Estimator};
+use self::mapped::{Mapped, TakesInput};
+use self::regression::Regression;
 use crate::Contract;
 
 /// Keeps a pilot's paths apart from those of the run, so that what it fits cannot bias the price.
 const PILOT_STREAM: u64 = 0x7069_6c6f_7420_7275;
+
+/// A run of fewer paths would not repay a pilot for its controls.
+const LEAST_PILOTED: u64 = 1 << 16;
 
 /// Importance sampling by a drift in the paths' Brownian motions, after Zhao (2017).
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -65,8 +70,10 @@ pub struct Tuning {
 
 /// Prices any [`Contract`] under any [`PathModel`].
 ///
-/// By default it uses Sobol points in bridge order, Black's formula where the model and the
-/// contract allow, and control variates. None of these adds a bias of its own.
+/// By default it uses Sobol points and control variates. Where the model and the contract allow, it
+/// bridges paths on the [variance clock](crate::ConditionallyGaussian), and takes Black's formula or
+/// [another closed form](crate::Preintegrable) for the last of the noise. None of these adds a
+/// bias of its own.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Pricer {
@@ -111,8 +118,8 @@ impl Pricer {
         Self { ordering, ..self }
     }
 
-    /// Whether to average the payoff itself, with no Black formula, parity or hedge for a European
-    /// contract.
+    /// Whether to average the payoff itself on the model's own paths: with no closed form and no
+    /// bridge on the variance clock, and for a European contract no parity or hedge.
     pub fn plain(self, plain: bool) -> Self {
         Self { plain, ..self }
     }
@@ -123,11 +130,13 @@ impl Pricer {
     }
 
     /// Whether to subtract multiples of the last spot and the mean spot, less their known means.
-    /// A model with a heavy tail has neither. For a European contract, stepped SABR paths instead
+    /// A model with a heavy tail has neither. A model that knows its [European
+    /// prices](crate::EuropeanPuts) adds a few of those, and values early exercise as a premium
+    /// over them. For a European contract, stepped SABR paths instead
     /// bring the gains from a rough hedge, unless the estimator is [plain](Self::plain).
     ///
-    /// The multiples are fitted on a pilot of 8192 other paths, and used only where they help. A
-    /// run of under 2¹⁶ paths has none.
+    /// The multiples are fitted on a pilot of up to 8192 other paths, and used only where they help.
+    /// A run of under 2¹⁶ paths has no pilot.
     pub fn control_variates(self, control_variates: bool) -> Self {
         Self { control_variates, ..self }
     }
@@ -179,10 +188,10 @@ impl Pricer {
         tuning: &Tuning,
         work: impl FnOnce(&Integrator, &dyn Integrand, &dyn PointSet) -> Result<T>,
     ) -> Result<T> {
-        let mut estimator = self.estimator(model, contract);
+        let mut estimator = Estimator::new(model, contract, self.allowed());
         estimator.adopt(&tuning.regressions)?;
         let mapped =
-            self.mapped(&estimator, model.layout(), &tuning.shifts, &estimator.baselines)?;
+            self.mapped(&estimator, &estimator.inputs, &tuning.shifts, &estimator.baselines)?;
         let points = self.points.build(mapped.dimension(), self.seed)?;
         let paired = scmc_qmc::antithetic(&mapped);
         work(&self.integrator, if self.antithetic { &paired } else { &mapped }, &*points)
@@ -196,57 +205,61 @@ impl Pricer {
         contract: &dyn Contract,
         estimates: &mut [Estimate],
     ) {
-        if self.estimator(model, contract).is_heavy {
+        if model.layout().has_heavy_tail()
+            && Estimator::new(model, contract, self.allowed()).is_heavy
+        {
             estimates.iter_mut().for_each(|estimate| estimate.warning = Some(Warning::HeavyTail));
         }
     }
 
-    fn estimator<'a>(&self, model: &'a dyn PathModel, contract: &'a dyn Contract) -> Estimator<'a> {
+    fn allowed(&self) -> Allowed {
         let plain = self.plain || matches!(self.mean_shift, MeanShift::Fixed(_));
-        Estimator::new(
-            model,
-            contract,
-            plain,
-            self.control_variates && self.integrator.budget() >= 1 << 16,
-        )
+        // A mean shift and another ordering both act on the model's own noises.
+        let bridge =
+            !plain && self.mean_shift == MeanShift::None && self.ordering == Ordering::Bridge;
+        Allowed { smoothing: !plain, controls: self.control_variates, bridge, scores: true }
     }
 
     /// Runs the pilots, which choose the mean shift and fit the controls.
     #[doc(hidden)]
     pub fn tune(&self, model: &dyn PathModel, contract: &dyn Contract) -> Result<Tuning> {
-        check::count("outputs", contract.outputs(), 1..=2000)?;
-        let (layout, estimator) = (model.layout(), self.estimator(model, contract));
+        let outputs = check::count("outputs", contract.outputs(), 1..=2000)?;
+        let estimator = Estimator::new(model, contract, self.allowed());
         let pilot = self.points.build(estimator.dimension(), self.seed ^ PILOT_STREAM)?;
         let shifts = match self.mean_shift {
             MeanShift::None => Vec::new(),
-            MeanShift::Fixed(_) if layout.drivers().is_empty() => {
+            MeanShift::Fixed(_) if estimator.inputs.noises.is_empty() => {
                 return Err(Error::incompatible("a mean shift needs a model with a driver"));
             }
             MeanShift::Fixed(shift) => vec![check::within("mean_shift", shift, -6.0..=6.0)?],
-            MeanShift::Automatic => shift::choose(layout, &estimator, !self.seed ^ PILOT_STREAM)?,
+            MeanShift::Automatic => shift::choose(&estimator, !self.seed ^ PILOT_STREAM)?,
         };
-        let mapped =
-            self.mapped(&*estimator.with_controls, layout, &shifts, &estimator.baselines)?;
+        if self.integrator.budget() < LEAST_PILOTED {
+            return Ok(Tuning { shifts, regressions: Vec::new() });
+        }
+        let mapped = self.mapped(
+            &*estimator.with_controls,
+            &estimator.inputs,
+            &shifts,
+            &estimator.baselines,
+        )?;
         let paired = scmc_qmc::antithetic(&mapped);
-        let regressions =
-            estimator.fit(if self.antithetic { &paired } else { &mapped }, &*pilot)?;
-        Ok(Tuning { shifts, regressions })
+        let integrand: &dyn Integrand = if self.antithetic { &paired } else { &mapped };
+        // Bridged runs often end at the first look, so their pilot must be shorter than that.
+        let length = if estimator.is_bridged { 32 } else { 128 };
+        Ok(Tuning { regressions: regression::fit(integrand, outputs, &*pilot, length)?, shifts })
     }
 
     fn mapped<'a>(
         &self,
-        inner: &'a dyn Integrand,
-        layout: &PathLayout,
+        inner: &'a dyn TakesInput,
+        inputs: &Inputs,
         shifts: &[f64],
         baselines: &'a [f64],
     ) -> Result<Mapped<'a>> {
         // Independent points have no early coordinates to favour.
         let ordering =
             if matches!(self.points, Points::Iid) { Ordering::Sequential } else { self.ordering };
-        Ok(Mapped {
-            inner,
-            mapping: Mapping::new(layout, inner.dimension(), ordering, shifts)?,
-            baselines,
-        })
+        Ok(Mapped { inner, mapping: Mapping::new(inputs, ordering, shifts)?, baselines })
     }
 }

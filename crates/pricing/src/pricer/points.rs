@@ -43,6 +43,11 @@ impl Points {
         Self::Own(Arc::new(move |dimension, seed| Ok(Box::new(build(dimension, seed)?))))
     }
 
+    /// Sobol points, if they have this many coordinates.
+    pub(crate) fn best_for(dimension: usize) -> Self {
+        if dimension <= Sobol::MAX_DIMENSION { Self::Sobol } else { Self::Iid }
+    }
+
     pub(super) fn max_dimension(&self) -> usize {
         match self {
             Self::Sobol => Sobol::MAX_DIMENSION,

@@ -8,6 +8,7 @@ use scmc_core::{
 use scmc_qmc::{Integrator, Progress};
 
 use super::change::Change;
+use super::estimator::{Allowed, Estimator};
 use super::{Points, Pricer, Prices};
 use crate::Contract;
 
@@ -210,10 +211,10 @@ impl Pricer {
         is_cancelled: &mut dyn FnMut(Progress<'_>) -> bool,
     ) -> Result<Vec<Verdict>> {
         let tuning = self.tune(fine, contract)?;
-        let mut estimators = [fine, coarse].map(|model| self.estimator(model, contract));
+        let allowed = Allowed { scores: false, ..self.allowed() };
+        let mut estimators = [fine, coarse].map(|model| Estimator::new(model, contract, allowed));
         estimators.iter_mut().try_for_each(|estimator| estimator.adopt(&tuning.regressions))?;
-        let change =
-            Change::new((&estimators[0], fine.layout()), (&estimators[1], coarse.layout()));
+        let change = Change::new(&estimators[0], &estimators[1]);
         let judge = |estimates: &[Estimate]| -> Vec<_> {
             let (changes, prices) = estimates.split_at(contract.outputs());
             let verdict = |output: usize| {
@@ -244,7 +245,7 @@ impl Pricer {
         let seed = self.seed ^ fine.layout().grid().steps().reverse_bits() as u64;
         let points =
             if fits { &self.points } else { &Points::Iid }.build(change.dimension(), seed)?;
-        let mapped = self.mapped(&change, fine.layout(), &tuning.shifts, &[])?;
+        let mapped = self.mapped(&change, &change.inputs(), &tuning.shifts, &[])?;
         let estimates = open_ended.run_with_progress(&mapped, &*points, decide)?;
         // A run that a monitor cancelled has returned what it had.
         Update::new(Stage::Pilot, estimates[0].samples, Some(estimates[0].samples)).report()?;

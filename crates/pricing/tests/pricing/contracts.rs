@@ -92,7 +92,13 @@ fn lookbacks_and_barriers_agree_with_closures() {
     let high = |path: &[f64]| path.iter().copied().fold(0.0, f64::max);
     let low = |path: &[f64]| path.iter().copied().fold(1e9, f64::min);
     let same = |ready: &dyn Contract, own: &dyn Contract| {
-        assert_close!(price(&model, ready).value, price(&model, own).value, 1e-10);
+        let plain = Pricer::new(Integrator::samples(4096)).plain(true);
+        let [on_paths, as_closure] =
+            [ready, own].map(|contract| plain.price(&model, contract).unwrap().estimates[0]);
+        assert_close!(on_paths.value, as_closure.value, 1e-10);
+        // By default the ready contract is preintegrated, and the closure only bridged.
+        let [integrated, bridged] = [ready, own].map(|contract| price(&model, contract));
+        assert_close!(integrated.value, bridged.value, integrated.error + bridged.error);
     };
     let fixed = |payoff| Lookback::fixed(payoff, &[105.0]).unwrap();
     same(&fixed(Payoff::Call), &from_fn(|path| (high(path) - 105.0).max(0.0)));
@@ -146,6 +152,75 @@ proptest! {
                     prop_assert!((prices.estimates[0].value + prices.estimates[0].error).is_finite());
                 }
             }
+        }
+    }
+}
+
+/// The spread of Sobol points on a weekly knock-out, by three routes.
+#[test]
+fn the_variance_clock_helps_a_closure_and_preintegration_helps_more() {
+    let model = paths(
+        heston([100.0, 0.04, 1.5, 0.04, 0.6, -0.7, 0.03, 0.0]),
+        Scheme::Short(1e-5),
+        1.0,
+        52,
+        52,
+    );
+    let closure = from_fn(|path| {
+        f64::from(path.iter().all(|&spot| spot < 130.0)) * (path[51] - 100.0).max(0.0)
+    });
+    let ready = Barrier::knock_out(Payoff::Call, &[100.0], f64::NEG_INFINITY, 130.0).unwrap();
+    let pricer = Pricer::new(Integrator::samples(1 << 18).replicates(256)).control_variates(false);
+    let run = |pricer: &Pricer, contract: &dyn Contract| {
+        pricer.price(&model, contract).unwrap().estimates[0]
+    };
+    let [calendar, clock, integrated] =
+        [run(&pricer.clone().plain(true), &closure), run(&pricer, &closure), run(&pricer, &ready)];
+    assert!(
+        1.2 * clock.error < calendar.error && 3.0 * integrated.error < clock.error,
+        "{calendar} {clock} {integrated}"
+    );
+    assert_close!(integrated.value, calendar.value, calendar.error + integrated.error);
+}
+
+/// With ρ = ±1 the spot has no noise of its own, and every interval of z is all or nothing.
+#[test]
+fn preintegration_agrees_with_plain_paths_at_the_edges_of_the_domain() {
+    for [v0, theta, sigma, rho] in [
+        [0.04, 0.04, 0.5, -1.0],
+        [0.04, 0.04, 0.2, 1.0],
+        [0.0, 0.04, 1.0, 0.0],
+        [0.0, 0.0, 0.5, 0.3],
+    ] {
+        let model = paths(
+            heston([100.0, v0, 1.0, theta, sigma, rho, 0.03, 0.0]),
+            Scheme::QeMartingale,
+            1.0,
+            6,
+            12,
+        );
+        let contracts: [&dyn Contract; 5] = [
+            &Barrier::knock_in(Payoff::Put, &[105.0], 90.0, 102.0)
+                .unwrap()
+                .with_rebate(1.0)
+                .unwrap(),
+            &Barrier::knock_out(Payoff::DigitalPut, &[105.0], 90.0, 120.0).unwrap(),
+            &Asian::arithmetic(Payoff::Call, &[101.0]).unwrap(),
+            &Asian::arithmetic(Payoff::DigitalCall, &[101.0]).unwrap(),
+            &Lookback::fixed(Payoff::Put, &[101.0]).unwrap(),
+        ];
+        for (k, contract) in contracts.into_iter().enumerate() {
+            let [smooth, plain] = [false, true].map(|plain| {
+                let pricer =
+                    Pricer::new(Integrator::samples(1 << 16).confidence(0.9999)).plain(plain);
+                pricer.price(&model, contract).unwrap().estimates[0]
+            });
+            assert_close!(
+                smooth.value,
+                plain.value,
+                smooth.error + plain.error,
+                "contract {k} at ρ = {rho}"
+            );
         }
     }
 }

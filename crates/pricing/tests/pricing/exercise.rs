@@ -12,14 +12,38 @@ fn bermudan_puts_are_just_below_the_finite_difference_prices() {
         let (dates, truth) = (row.get("dates") as usize, row.get("price"));
         let model = heston_of(row, row.get("rate"));
         let model = paths(model, Scheme::Exact, row.get("expiry"), dates, dates);
-        let rule =
-            Bermudan::new(Payoff::Put, &[row.get("strike")]).unwrap().fit(&model, 0).unwrap();
-        let prices = Pricer::new(Integrator::relative(1.5e-3)).price(&model, &rule).unwrap();
-        let found = prices.estimates[0];
-        println!("{found}: {:+.3}%", 100.0 * (found.value / truth - 1.0));
-        assert!(prices.lower_bound && found.converged());
-        assert_close!(found.value, truth, 0.003 * truth);
+        let contract = Bermudan::new(Payoff::Put, &[row.get("strike")]).unwrap().loss(0.0, 2e-4);
+        let rule = contract.fit(&model, 0).unwrap();
+        let prices = Pricer::new(Integrator::relative(2e-4)).price(&model, &rule).unwrap();
+        let (found, loss) = (prices.estimates[0], rule.bias()[0]);
+        println!("{found}: {:+.3}%, and a loss of {loss:.1e}", 100.0 * (found.value / truth - 1.0));
+        assert!(prices.lower_bound && found.converged() && loss < 3e-4 * truth);
+        assert_close!(found.value, truth, found.error + loss + row.get("error"));
         assert!(found.value - truth <= found.error + row.get("error"), "{found} over {truth}");
+    }
+}
+
+/// A rule's control is the European price of the model that it was fitted under, so it must not be
+/// used under another.
+#[test]
+fn a_rule_keeps_its_own_price_under_another_model() {
+    let model = |v0| {
+        paths(
+            heston([100.0, v0, 1.5, 0.04, 0.6, -0.7, 0.05, 0.0]),
+            Scheme::Short(1e-5),
+            1.0,
+            12,
+            24,
+        )
+    };
+    let rule =
+        Bermudan::new(Payoff::Put, &[100.0]).unwrap().fit_paths(4096).fit(&model(0.04), 0).unwrap();
+    for v0 in [0.04, 0.09] {
+        let [controlled, plain] = [true, false].map(|controls| {
+            let pricer = Pricer::new(Integrator::absolute(0.03)).control_variates(controls);
+            pricer.price(&model(v0), &rule).unwrap().estimates[0]
+        });
+        assert_close!(controlled.value, plain.value, controlled.error + plain.error, "{v0}");
     }
 }
 
@@ -43,7 +67,7 @@ fn a_call_without_dividends_is_never_exercised_early() {
     let rule =
         Bermudan::new(Payoff::Call, &[90.0]).unwrap().fit_paths(4096).fit(&model, 0).unwrap();
     let european = European::new(Payoff::Call, &[90.0]).unwrap();
-    let pricer = Pricer::new(Integrator::samples(4096)).plain(true);
+    let pricer = Pricer::new(Integrator::samples(4096)).plain(true).control_variates(false);
     let [early, late] = [&rule as &dyn Contract, &european]
         .map(|contract| pricer.price(&model, contract).unwrap().estimates[0].value);
     assert_close!(early, late, 1e-12);

@@ -1,25 +1,7 @@
-//! What is compared with what, and the ratio aimed for.
+//! Steps, draws and functions, beside their peers.
 
+use super::comparison::{Comparison, row};
 use super::programs::Program::{self, FinancePy, Ours, Pricers, Python, Rust};
-
-pub(super) struct Comparison {
-    pub(super) work: String,
-    /// The name of our workload.
-    pub(super) ours: String,
-    /// The name, program and workload of each peer. The fastest one counts.
-    pub(super) peers: Vec<(&'static str, Program, String)>,
-    pub(super) goal: Option<f64>,
-}
-
-fn row(
-    work: &str,
-    ours: &str,
-    goal: impl Into<Option<f64>>,
-    peers: &[(&'static str, Program, &str)],
-) -> Comparison {
-    let peers = peers.iter().map(|&(name, program, workload)| (name, program, workload.into()));
-    Comparison { work: work.into(), ours: ours.into(), peers: peers.collect(), goal: goal.into() }
-}
 
 /// The (df, nc) of the five χ² regimes.
 const REGIMES: [(f64, f64); 5] =

@@ -1,15 +1,27 @@
 //! Paths of the spot, from any scheme's variance step.
 
+mod conditional;
+
 use std::ops::Range;
+use std::sync::Arc;
 
 use scmc_core::{
-    Block, ConditionallyLognormal, Martingale, PathLayout, PathModel, Result, TimeGrid,
+    Block, ConditionallyGaussian, ConditionallyLognormal, Diffusive, EuropeanPuts, Martingale,
+    PathLayout, PathModel, Result, TimeGrid,
 };
 use scmc_simd::{dispatch, vector::Isa};
 
+use crate::puts::Puts;
 use crate::schemes::Steps;
 use crate::schemes::step::{BATCH, Row, State, batches};
 use crate::{Heston, Scheme};
+
+/// What drives the steps of the variance.
+#[derive(Clone, Copy)]
+enum Draws<'a> {
+    Uniforms(&'a Block),
+    Scores(&'a Block),
+}
 
 /// A [`Heston`] model with a scheme and a grid: the [`PathModel`] that pricers take.
 ///
@@ -20,7 +32,11 @@ pub struct HestonPaths {
     model: Heston,
     layout: PathLayout,
     steps: Steps,
+    scheme: Scheme,
     uniforms_per_step: usize,
+    /// For each date, the variance of the spot's own noise over the integrated variance.
+    own_shares: Vec<f64>,
+    puts: Option<Arc<Puts>>,
 }
 
 impl Heston {
@@ -49,21 +65,32 @@ impl Heston {
             // A step's first uniform moves the variance; the others only add detail.
             layout = layout.with_driver(row, per_step, &times, row == 0)?;
         }
-        Ok(HestonPaths { model, layout, steps, uniforms_per_step: per_step })
+        let unexplained = (1.0 - model.rho) * (1.0 + model.rho);
+        let first_steps = layout
+            .grid()
+            .intervals()
+            .scan(0, |next, (count, _)| Some(&steps[std::mem::replace(next, *next + count)]));
+        let own_shares = first_steps.map(|step| step.own_share().unwrap_or(unexplained)).collect();
+        let puts =
+            scheme.accuracy().and_then(|accuracy| Puts::new(model, dates, accuracy)).map(Arc::new);
+        Ok(HestonPaths {
+            model,
+            layout,
+            steps,
+            scheme,
+            uniforms_per_step: per_step,
+            own_shares,
+            puts,
+        })
     }
 }
 
 impl HestonPaths {
-    /// The share of the spot's variance that is independent of the variance path.
-    fn unexplained(&self) -> f64 {
-        (1.0 - self.model.rho) * (1.0 + self.model.rho)
-    }
-
     /// Runs one batch of variance paths, and calls `at_date` with
     /// the index of each date reached.
     fn walk(
         &self,
-        uniforms: &Block,
+        draws: Draws<'_>,
         batch: Range<usize>,
         mut at_date: impl FnMut(usize, &mut State),
     ) -> Result<()> {
@@ -71,9 +98,17 @@ impl HestonPaths {
         State::with(self.model.v0, |state| {
             for (date, (count, _)) in self.layout.grid().intervals().enumerate() {
                 for (step, first) in steps.by_ref().take(count) {
-                    let rows = [0, 1, 2, 3]
-                        .map(|k| &uniforms.row(first + k % self.uniforms_per_step)[batch.clone()]);
-                    step.advance(&rows[..self.uniforms_per_step], state)?;
+                    match draws {
+                        Draws::Scores(scores) => {
+                            step.advance_by_scores(&scores.row(first)[batch.clone()], state)?
+                        }
+                        Draws::Uniforms(uniforms) => {
+                            let row = |k| {
+                                &uniforms.row(first + k % self.uniforms_per_step)[batch.clone()]
+                            };
+                            step.advance(&[0, 1, 2, 3].map(row)[..self.uniforms_per_step], state)?;
+                        }
+                    }
                 }
                 at_date(date, state);
             }
@@ -92,13 +127,13 @@ impl HestonPaths {
         spots.reshape(forwards.len(), uniforms.samples())?;
         for batch in batches(uniforms, self.layout.dimension())? {
             let mut log_ratio = Row([0.0; BATCH]);
-            self.walk(uniforms, batch.clone(), |date, state| {
+            self.walk(Draws::Uniforms(uniforms), batch.clone(), |date, state| {
                 observe(date, batch.clone(), state);
                 let own =
                     &uniforms.row(self.steps.len() * self.uniforms_per_step + date)[batch.clone()];
                 let spots = &mut spots.row_mut(date)[batch.clone()];
                 dispatch!(isa => for at in isa.groups(own.len()) {
-                    let variance = isa.load(&state.integral.0[at..]) * self.unexplained();
+                    let variance = isa.load(&state.integral.0[at..]) * self.own_shares[date];
                     let mean = isa.load(&log_ratio.0[at..]) + isa.load(&state.drift.0[at..]);
                     let z = isa.load(&own[at..]).normal_quantile();
                     let x = variance.sqrt().mul_add(z, variance.mul_add(-0.5, mean));
@@ -162,43 +197,40 @@ impl PathModel for HestonPaths {
     fn as_conditional(&self) -> Option<&dyn ConditionallyLognormal> {
         Some(self)
     }
+
+    fn as_gaussian(&self) -> Option<&dyn ConditionallyGaussian> {
+        Some(self)
+    }
+
+    fn as_diffusive(&self) -> Option<&dyn Diffusive> {
+        Some(self)
+    }
+
+    /// The exact and the short scheme have them, for up to 4096 dates.
+    fn european_puts(&self) -> Option<Arc<dyn EuropeanPuts>> {
+        Some(self.puts.clone()?)
+    }
 }
 
-impl ConditionallyLognormal for HestonPaths {
-    fn conditional_dimension(&self) -> usize {
-        // With σ = 0 there is nothing to draw.
-        if self.model.sigma == 0.0 { 0 } else { self.steps.len() * self.uniforms_per_step }
+impl Diffusive for HestonPaths {
+    fn start(&self) -> (f64, f64) {
+        (self.model.spot, self.model.v0.sqrt())
     }
 
-    fn conditional_law(&self, uniforms: &Block, law: &mut Block) -> Result<()> {
-        law.reshape(2, uniforms.samples())?;
-        let batches = batches(uniforms, self.conditional_dimension())?;
-        if self.model.sigma == 0.0 {
-            law.row_mut(0).fill(0.0);
-            law.row_mut(1)
-                .fill(self.model.variance_process().mean_integral(self.layout.grid().expiry()));
-            return Ok(());
-        }
-        for batch in batches {
-            self.walk(uniforms, batch.clone(), |date, state| {
-                if date + 1 == self.layout.forwards().len() {
-                    law.row_mut(0)[batch.clone()].copy_from_slice(&state.drift.0[..batch.len()]);
-                    for (variance, integral) in
-                        law.row_mut(1)[batch.clone()].iter_mut().zip(&state.integral.0)
-                    {
-                        *variance = integral * self.unexplained();
-                    }
-                }
-            })?;
+    fn local_variance(
+        &self,
+        _: usize,
+        (spots, volatilities): (&[f64], &[f64]),
+        rates: &mut [f64],
+        slopes: &mut [f64],
+    ) -> Result<()> {
+        let leverage = self.model.rho * self.model.sigma;
+        for ((rate, slope), (spot, volatility)) in
+            rates.iter_mut().zip(slopes).zip(spots.iter().zip(volatilities))
+        {
+            *rate = (spot * volatility).powi(2);
+            *slope = spot * (2.0 * volatility * volatility + leverage);
         }
         Ok(())
-    }
-
-    fn has_heavy_tail(&self) -> bool {
-        // The conditional mean is itself a Heston spot, with variance ρ²V and correlation ±1.
-        let Heston { v0, theta, sigma, rho, .. } = self.model;
-        let (v0, theta, sigma) = (rho * rho * v0, rho * rho * theta, rho.abs() * sigma);
-        Heston { v0, theta, sigma, rho: rho.signum(), ..self.model }
-            .has_heavy_tail(self.layout.grid().expiry())
     }
 }

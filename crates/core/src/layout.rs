@@ -1,0 +1,155 @@
+//! What is known of a model's paths before any is drawn.
+
+use crate::{Result, TimeGrid, check};
+
+/// Uniforms that follow one another in time, and act like the increments of a Brownian motion.
+///
+/// Knowing them lets a pricer reorder them for quasi-random points, shift their mean, and drive
+/// two step sizes with the same noise.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Driver {
+    /// The row of each increment's uniform, in the order of time.
+    pub rows: Vec<usize>,
+    /// The time at which each increment ends.
+    pub times: Vec<f64>,
+    /// Whether the spot follows the sum of the increments closely enough to gain from building
+    /// that sum first.
+    pub additive: bool,
+}
+
+/// What is known of a model's paths before any is drawn.
+#[derive(Clone, Debug, PartialEq)]
+pub struct PathLayout {
+    grid: TimeGrid,
+    dimension: usize,
+    forwards: Vec<f64>,
+    discounts: Vec<f64>,
+    drivers: Vec<Driver>,
+    heavy_tail: bool,
+    martingale: Martingale,
+}
+
+/// Whether the spot over its forward is a martingale.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Martingale {
+    /// It is not, or not known to be, as for a commodity that reverts to a mean.
+    #[default]
+    Unknown,
+    /// It is, up to the scheme's bias, as for any traded asset with known rates.
+    True,
+    /// It is only a local martingale, and its mean falls. Every call is then valued as the market
+    /// does: from puts by parity, with the full forward.
+    StrictLocal,
+}
+
+impl PathLayout {
+    /// Paths on `grid` that spend `dimension` uniforms each. `forward` and `discount` give, for
+    /// a date, the expected spot and the value today of 1 paid then.
+    pub fn new(
+        grid: TimeGrid,
+        dimension: usize,
+        forward: impl Fn(f64) -> f64,
+        discount: impl Fn(f64) -> f64,
+    ) -> Result<Self> {
+        let dates = || grid.dates().iter();
+        let forwards = dates().map(|&t| check::finite("forward", forward(t)));
+        let discounts = dates().map(|&t| check::positive("discount", discount(t)));
+        Ok(Self {
+            forwards: forwards.collect::<Result<_>>()?,
+            discounts: discounts.collect::<Result<_>>()?,
+            dimension,
+            grid,
+            drivers: Vec::new(),
+            heavy_tail: true,
+            martingale: Martingale::Unknown,
+        })
+    }
+
+    /// Declares a [`Driver`] on rows `first`, `first + stride`, …, one for each of the increasing
+    /// `times`. Declare the spot's own noise first. No row may belong to two drivers.
+    pub fn with_driver(
+        mut self,
+        first: usize,
+        stride: usize,
+        times: &[f64],
+        additive: bool,
+    ) -> Result<Self> {
+        check::count("number of times", times.len(), 1..=self.dimension)?;
+        let last = check::count("stride", stride, 1..=usize::MAX)?
+            .saturating_mul(times.len() - 1)
+            .saturating_add(first);
+        check::count("last row", last, 0..=self.dimension - 1)?;
+        for (before, &time) in [0.0].iter().chain(times).zip(times) {
+            check::within("time", time, before.next_up()..=f64::MAX)?;
+        }
+        let rows: Vec<_> = (first..=last).step_by(stride).collect();
+        let mut taken = self.drivers.iter().flat_map(|driver| &driver.rows);
+        if let Some(&row) = taken.find(|row| rows.binary_search(row).is_ok()) {
+            return Err(crate::Error::invalid("row", row as f64, "in one driver only"));
+        }
+        self.drivers.push(Driver { rows, times: times.to_vec(), additive });
+        Ok(self)
+    }
+
+    /// Says whether the spot's upper tail may be too heavy for a call's error bar to be trusted:
+    /// roughly, whether its fourth moment is infinite or huge. Pricers then value puts and use
+    /// parity where they can. The default is the safe answer, that it may.
+    #[must_use]
+    pub fn heavy_tail(self, heavy_tail: bool) -> Self {
+        Self { heavy_tail, ..self }
+    }
+
+    /// Says whether the spot over its forward is a martingale. If so, a pricer can value barrier
+    /// and American calls from bounded quantities under a heavy tail.
+    #[must_use]
+    pub fn martingale(self, martingale: Martingale) -> Self {
+        Self { martingale, ..self }
+    }
+
+    /// See [`martingale`](Self::martingale).
+    pub fn martingale_kind(&self) -> Martingale {
+        self.martingale
+    }
+
+    /// The declared drivers.
+    pub fn drivers(&self) -> &[Driver] {
+        &self.drivers
+    }
+
+    /// See [`heavy_tail`](Self::heavy_tail).
+    pub fn has_heavy_tail(&self) -> bool {
+        self.heavy_tail
+    }
+
+    /// The dates and steps.
+    pub fn grid(&self) -> &TimeGrid {
+        &self.grid
+    }
+
+    /// The number of uniforms that one path spends.
+    pub fn dimension(&self) -> usize {
+        self.dimension
+    }
+
+    /// The expected spot at the last date.
+    pub fn forward(&self) -> f64 {
+        self.forwards[self.forwards.len() - 1]
+    }
+
+    /// The discount factor to the last date.
+    pub fn discount(&self) -> f64 {
+        self.discounts[self.discounts.len() - 1]
+    }
+
+    /// The expected spot at each date.
+    pub fn forwards(&self) -> &[f64] {
+        &self.forwards
+    }
+
+    /// The discount factor to each date.
+    pub fn discounts(&self) -> &[f64] {
+        &self.discounts
+    }
+}

@@ -1,0 +1,66 @@
+//! The dates and the exercise rule of an American option.
+
+use scmc_core::{PathModel, Result};
+use scmc_pricing::{Bermudan, ExerciseRule};
+
+use crate::asset::Asset;
+use crate::job::Job;
+use crate::verdict::Value;
+
+/// The shares of the tolerance for the rule's loss, and for what extrapolating the dates leaves.
+const LOSS_SHARE: f64 = 0.3;
+const DATES_SHARE: f64 = 0.2;
+/// A true American's dates are judged from a small fit on this many, or more for a long expiry.
+const FIRST_DATES: usize = 16;
+const TRIAL_PATHS: usize = 4096;
+const MAX_DATES: usize = 2048;
+
+fn contract(job: &Job<'_>) -> Result<Bermudan> {
+    let trade = &job.request.trade;
+    Ok(Bermudan::new(trade.payoff.vanilla(), &trade.strike)?.extrapolated(trade.is_true_american()))
+}
+
+/// The number of dates that stand in for exercise at any time.
+pub(super) fn dates<M: PathModel>(
+    job: &Job<'_>,
+    build: impl Fn(usize) -> Result<M>,
+) -> Result<usize> {
+    let crate::Request { trade, method, .. } = job.request;
+    let most = if method.upper_bound { ExerciseRule::MAX_DUAL_DATES } else { MAX_DATES };
+    let first = FIRST_DATES.max((4.0 * trade.expiry) as usize).next_multiple_of(2).min(most);
+    let trial = contract(job)?.fit_paths(TRIAL_PATHS).fit(&build(first)?, !method.seed)?;
+    // The remainder falls at least as fast as the gap between the dates.
+    let excess = |(remainder, price): (f64, f64)| remainder / (DATES_SHARE * job.aim(price));
+    let excess = trial.remainders().into_iter().map(excess).fold(1.0, f64::max);
+    Ok(((first as f64 * excess).min(most as f64) as usize).next_multiple_of(2))
+}
+
+pub(super) fn fit(job: &Job<'_>, paths: &dyn PathModel) -> Result<ExerciseRule> {
+    let crate::Request { accuracy, method, .. } = job.request;
+    let contract = match (method.fit_paths, accuracy.rel_tol) {
+        (Some(count), _) => contract(job)?.fit_paths(count),
+        (_, Some(rel_tol)) => contract(job)?.loss(0.0, LOSS_SHARE * rel_tol),
+        _ => contract(job)?.loss(LOSS_SHARE * job.absolute_tolerance(), 0.0),
+    };
+    contract.fit(paths, method.seed)
+}
+
+/// Raises a price to what the holder can be sure of: the European price, and for a true American
+/// the payoff today. The truth is above both, so this only moves the price towards it.
+pub(super) fn raise_to_floor(job: &Job<'_>, strike: f64, value: &mut Value) {
+    let trade = &job.request.trade;
+    let european = match &job.asset {
+        Asset::Heston(model) => {
+            model.fourier(trade.expiry).and_then(|pricer| match trade.payoff.vanilla() {
+                scmc_pricing::Payoff::Call => pricer.call(strike),
+                _ => pricer.put(strike),
+            })
+        }
+        _ => Ok(0.0),
+    };
+    let today =
+        if trade.is_true_american() { trade.pays_on(job.asset.spot(), strike) } else { 0.0 };
+    let floor = european.unwrap_or(0.0).max(today);
+    value.price = value.price.max(floor);
+    value.upper_bound.iter_mut().for_each(|(bound, _)| *bound = bound.max(floor));
+}

@@ -1,0 +1,115 @@
+//! The law of the spot, given the path of the variance.
+
+use scmc_core::{Block, ConditionallyGaussian, ConditionallyLognormal, GaussianLaw, Result, check};
+use scmc_simd::{dispatch, vector::Isa};
+
+use super::{Draws, HestonPaths};
+use crate::schemes::step::{BATCH, Row, batches};
+use crate::{Heston, Scheme};
+
+impl HestonPaths {
+    fn write_gaussian_law(
+        &self,
+        draws: Draws<'_>,
+        samples: usize,
+        law: &mut GaussianLaw,
+    ) -> Result<()> {
+        let GaussianLaw { means, clocks, factors, variances, wants_state, .. } = law;
+        let dates = self.own_shares.len();
+        for block in [&mut *means, clocks] {
+            block.reshape(dates, samples)?;
+        }
+        for block in [&mut *factors, variances] {
+            block.reshape(if *wants_state { dates } else { 0 }, samples)?;
+        }
+        for first in (0..samples).step_by(BATCH) {
+            let batch = first..samples.min(first + BATCH);
+            let mut clock = Row([0.0; BATCH]);
+            self.walk(draws, batch.clone(), |date, state| {
+                dispatch!(isa => for at in isa.groups(batch.len()) {
+                    let (integral, place) = (isa.load(&state.integral.0[at..]), first + at..batch.end);
+                    let now = integral.mul_add(self.own_shares[date], isa.load(&clock.0[at..]));
+                    now.store(&mut clock.0[at..]);
+                    now.store(&mut clocks.row_mut(date)[place.clone()]);
+                    now.mul_add(-0.5, isa.load(&state.drift.0[at..])).store(&mut means.row_mut(date)[place.clone()]);
+                    isa.splat(0.0).store(&mut state.integral.0[at..]);
+                    if *wants_state {
+                        integral.store(&mut variances.row_mut(date)[place.clone()]);
+                        isa.load(&state.variance.0[at..]).max(0.0).sqrt().store(&mut factors.row_mut(date)[place]);
+                    }
+                });
+            })?;
+        }
+        Ok(())
+    }
+}
+
+impl ConditionallyGaussian for HestonPaths {
+    fn factor_dimension(&self) -> usize {
+        self.steps.len() * self.uniforms_per_step
+    }
+
+    fn gaussian_law(&self, uniforms: &Block, law: &mut GaussianLaw) -> Result<()> {
+        dispatch!(_isa => uniforms.check_uniforms(self.factor_dimension()))?;
+        self.write_gaussian_law(Draws::Uniforms(uniforms), uniforms.samples(), law)
+    }
+
+    fn takes_scores(&self) -> bool {
+        matches!(self.scheme, Scheme::Short(_))
+    }
+
+    fn gaussian_law_of_scores(&self, scores: &Block, law: &mut GaussianLaw) -> Result<()> {
+        check::count(
+            "dimension",
+            scores.rows(),
+            self.factor_dimension()..=self.factor_dimension(),
+        )?;
+        dispatch!(_isa => check::all_within("score", scores.values(), f64::MIN..=f64::MAX))?;
+        self.write_gaussian_law(Draws::Scores(scores), scores.samples(), law)
+    }
+
+    fn variance_slope(&self, _: usize) -> f64 {
+        self.model.rho * self.model.sigma
+    }
+}
+
+impl ConditionallyLognormal for HestonPaths {
+    fn conditional_dimension(&self) -> usize {
+        // With σ = 0 there is nothing to draw.
+        if self.model.sigma == 0.0 { 0 } else { self.steps.len() * self.uniforms_per_step }
+    }
+
+    fn conditional_law(&self, uniforms: &Block, law: &mut Block) -> Result<()> {
+        law.reshape(2, uniforms.samples())?;
+        let batches = batches(uniforms, self.conditional_dimension())?;
+        if self.model.sigma == 0.0 {
+            law.row_mut(0).fill(0.0);
+            law.row_mut(1)
+                .fill(self.model.variance_process().mean_integral(self.layout.grid().expiry()));
+            return Ok(());
+        }
+        law.row_mut(1).fill(0.0);
+        for batch in batches {
+            self.walk(Draws::Uniforms(uniforms), batch.clone(), |date, state| {
+                // The integral runs on for as long as its share stays the same.
+                let share = self.own_shares[date];
+                if self.own_shares.get(date + 1) != Some(&share) {
+                    law.row_mut(0)[batch.clone()].copy_from_slice(&state.drift.0[..batch.len()]);
+                    let variances = law.row_mut(1)[batch.clone()].iter_mut();
+                    for (variance, integral) in variances.zip(&mut state.integral.0) {
+                        *variance += share * std::mem::take(integral);
+                    }
+                }
+            })?;
+        }
+        Ok(())
+    }
+
+    fn has_heavy_tail(&self) -> bool {
+        // The conditional mean is itself a Heston spot, with variance ρ²V and correlation ±1.
+        let Heston { v0, theta, sigma, rho, .. } = self.model;
+        let (v0, theta, sigma) = (rho * rho * v0, rho * rho * theta, rho.abs() * sigma);
+        Heston { v0, theta, sigma, rho: rho.signum(), ..self.model }
+            .has_heavy_tail(self.layout.grid().expiry())
+    }
+}

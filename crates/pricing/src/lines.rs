@@ -1,0 +1,247 @@
+//! A path's log-spots, as lines in one normal score.
+
+use scmc_core::{Block, PathLayout};
+use scmc_simd::dispatch;
+use scmc_simd::vector::{Isa, Vector};
+
+use crate::Payoff;
+use crate::source::extremes::Excursion;
+
+/// No normal score goes beyond this.
+pub(crate) const FAR: f64 = 60.0;
+
+/// A block of paths, each known but for one standard normal score z.
+///
+/// At each date, the logarithm of the spot is `intercepts` + `slopes` × z.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Lines<'a> {
+    /// The dates, forwards and discount factors.
+    pub layout: &'a PathLayout,
+    /// A row for each date.
+    pub intercepts: &'a Block,
+    /// A row for each date. They are positive, and do not fall from one date to the next.
+    pub slopes: &'a Block,
+    /// A uniform for each path that nothing else uses, to shift a quadrature rule in z at random.
+    pub spare: &'a [f64],
+    pub(crate) between: Option<Between<'a>>,
+}
+
+/// What is needed to watch a path between its dates.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Between<'a> {
+    pub(crate) log_spot: f64,
+    pub(crate) variances: &'a Block,
+    pub(crate) variance_slopes: &'a [f64],
+    /// One row for each date, from row `first` on.
+    pub(crate) uniforms: &'a Block,
+    pub(crate) first: usize,
+    /// Whether to take each uniform's complement.
+    pub(crate) is_mirrored: bool,
+}
+
+impl Between<'_> {
+    /// The excursion before `date` on one side, for the paths from `at` on.
+    #[inline(always)]
+    fn excursion<S: Isa>(&self, isa: S, side: f64, date: usize, at: usize) -> Excursion<S> {
+        let uniform = isa.load(&self.uniforms.row(self.first + date)[at..]);
+        let uniform = if self.is_mirrored { 1.0 - uniform } else { uniform };
+        Excursion::new(
+            side,
+            uniform,
+            isa.load(&self.variances.row(date)[at..]),
+            isa.splat(self.variance_slopes[date]),
+        )
+    }
+}
+
+impl Lines<'_> {
+    /// For each path, the ends of the interval of z on which the spot stays strictly between the
+    /// barriers. It is empty if the first is not below the second. Both lie within ±60.
+    ///
+    /// The barriers are watched at the dates or, if the contract
+    /// [uses extremes](crate::Contract::uses_highs), continuously from today.
+    pub fn untouched(&self, lower: f64, upper: f64) -> (Vec<f64>, Vec<f64>) {
+        let limit = |side: f64, barrier: f64| {
+            let mut limits = vec![FAR; self.intercepts.samples()];
+            let log_barrier = barrier.max(0.0).ln();
+            if log_barrier.is_finite() {
+                dispatch!(isa => self.tighten(isa, side, log_barrier, &mut limits));
+            } else if side * log_barrier < 0.0 {
+                limits.fill(-FAR);
+            }
+            limits.iter().map(|limit| side * limit.max(-FAR)).collect()
+        };
+        (limit(-1.0, lower), limit(1.0, upper))
+    }
+
+    /// Lowers `limits` to the greatest `side` × z at which the barrier on that side is not touched.
+    #[inline(always)]
+    fn tighten<S: Isa>(&self, isa: S, side: f64, log_barrier: f64, limits: &mut [f64]) {
+        let samples = limits.len();
+        for date in 0..self.intercepts.rows() {
+            for at in isa.groups(samples) {
+                let room = (log_barrier - isa.load(&self.intercepts.row(date)[at..])) * side;
+                let slope = isa.load(&self.slopes.row(date)[at..]);
+                let mut limit = isa.load(&limits[at..]).min(room / slope);
+                if let Some(between) = &self.between {
+                    let (mut start, mut start_slope) =
+                        (isa.splat(between.log_spot), isa.splat(1e-200));
+                    if date > 0 {
+                        start = isa.load(&self.intercepts.row(date - 1)[at..]);
+                        start_slope = isa.load(&self.slopes.row(date - 1)[at..]);
+                    }
+                    let excursion = between.excursion(isa, side, date, at);
+                    let start_room = (log_barrier - start) * side;
+                    limit =
+                        limit.min(crossing(excursion, (start_room, start_slope), (room, slope)));
+                }
+                limit.store(&mut limits[at..]);
+            }
+        }
+        if self.between.is_some_and(|between| (log_barrier - between.log_spot) * side <= 0.0) {
+            limits.fill(-FAR);
+        }
+    }
+
+    /// The highest log-spot at each of these scores or, if `side` is −1, the lowest.
+    #[inline(always)]
+    pub(crate) fn extremes<S: Isa, const N: usize>(
+        &self,
+        isa: S,
+        side: f64,
+        scores: &[Vector<S>; N],
+        at: usize,
+    ) -> [Vector<S>; N] {
+        // A lowest value is minus the highest of the negatives.
+        let mut highest = [isa.splat(f64::NEG_INFINITY); N];
+        let mut before =
+            [isa.splat(self.between.map_or(0.0, |between| side * between.log_spot)); N];
+        for date in 0..self.slopes.rows() {
+            let Line { intercept, slope } = self.line(isa, date, at);
+            let (intercept, slope) = (intercept * side, slope * side);
+            if let Some(between) = &self.between {
+                let excursion = between.excursion(isa, side, date, at);
+                for k in 0..N {
+                    let now = slope.mul_add(scores[k], intercept);
+                    highest[k] = highest[k].max(excursion.extreme(1.0, before[k], now));
+                    before[k] = now;
+                }
+            } else {
+                for k in 0..N {
+                    highest[k] = highest[k].max(slope.mul_add(scores[k], intercept));
+                }
+            }
+        }
+        for value in &mut highest {
+            *value = *value * side;
+        }
+        highest
+    }
+
+    /// The line of the geometric mean, for the paths from `at` on.
+    #[inline(always)]
+    pub(crate) fn geometric<S: Isa>(&self, isa: S, at: usize) -> Line<S> {
+        let dates = self.slopes.rows();
+        let (mut intercept, mut slope) = (isa.splat(0.0), isa.splat(0.0));
+        for date in 0..dates {
+            let line = self.line(isa, date, at);
+            (intercept, slope) = (intercept + line.intercept, slope + line.slope);
+        }
+        Line { intercept: intercept / dates as f64, slope: slope / dates as f64 }
+    }
+
+    /// The line of the last date, for the paths from `at` on.
+    #[inline(always)]
+    pub(crate) fn last<S: Isa>(&self, isa: S, at: usize) -> Line<S> {
+        self.line(isa, self.slopes.rows() - 1, at)
+    }
+
+    #[inline(always)]
+    pub(crate) fn line<S: Isa>(&self, isa: S, date: usize, at: usize) -> Line<S> {
+        Line {
+            intercept: isa.load(&self.intercepts.row(date)[at..]),
+            slope: isa.load(&self.slopes.row(date)[at..]),
+        }
+    }
+}
+
+/// The z at which a step's peak just reaches the barrier, given the room at each of its ends as a
+/// falling line in z. That is the smaller root of (p − bz)(q − cz) = reach.
+#[inline(always)]
+fn crossing<S: Isa>(
+    excursion: Excursion<S>,
+    (start_room, b): (Vector<S>, Vector<S>),
+    (end_room, c): (Vector<S>, Vector<S>),
+) -> Vector<S> {
+    let (p, q) = (start_room - excursion.shift, end_room - excursion.shift);
+    let (sum, difference, product) = (p.mul_add(c, q * b), p.mul_add(c, -q * b), b * c);
+    let root = difference.mul_add(difference, product * excursion.reach * 4.0).sqrt();
+    // One of the two forms of the root is free of cancellation.
+    let is_positive = sum.gt(0.0);
+    let numerator = is_positive.select(p.mul_add(q, -excursion.reach) * 2.0, sum - root);
+    numerator / is_positive.select(sum + root, product * 2.0)
+}
+
+/// The probability that z lies between two limits, from whichever tail keeps its digits.
+#[inline(always)]
+pub(crate) fn chance_between<S: Isa>(low: Vector<S>, high: Vector<S>) -> Vector<S> {
+    let is_upper = (low + high).gt(0.0);
+    let (near, far) = (is_upper.select(-low, high), is_upper.select(-high, low));
+    (near.normal_cdf() - far.normal_cdf()).max(0.0)
+}
+
+/// A lognormal value: exp(intercept + slope × z).
+#[derive(Clone, Copy)]
+pub(crate) struct Line<S: Isa> {
+    pub(crate) intercept: Vector<S>,
+    pub(crate) slope: Vector<S>,
+}
+
+impl<S: Isa> Line<S> {
+    #[inline(always)]
+    pub(crate) fn mean(self) -> Vector<S> {
+        (self.slope * 0.5).mul_add(self.slope, self.intercept).min(700.0).exp()
+    }
+
+    /// The z at which the value is the strike. A tie goes to the put.
+    #[inline(always)]
+    fn root(self, strike: f64) -> Vector<S> {
+        let gap = strike.max(0.0).ln() - self.intercept;
+        ((gap + 1e-90) / self.slope).max(-FAR).min(FAR)
+    }
+
+    /// The mean of the payoff times the indicator that z is between the limits.
+    #[inline(always)]
+    pub(crate) fn payoff_between(
+        self,
+        payoff: Payoff,
+        strike: f64,
+        low: Vector<S>,
+        high: Vector<S>,
+    ) -> Vector<S> {
+        let root = self.root(strike);
+        let (low, high) =
+            if payoff.side() > 0.0 { (low.max(root), high) } else { (low, high.min(root)) };
+        let chance = chance_between(low, high);
+        if payoff.is_digital() {
+            return chance;
+        }
+        // Weighting by the value shifts z by the slope, and an open end must stay open.
+        let shifted_high = high.lt(FAR).select(high - self.slope, FAR);
+        let asset = self.mean() * chance_between(low - self.slope, shifted_high);
+        (chance.mul_add(-strike, asset) * payoff.side()).max(0.0)
+    }
+
+    /// The mean of the payoff: Black's formula.
+    #[inline(always)]
+    pub(crate) fn payoff(self, payoff: Payoff, strike: f64) -> Vector<S> {
+        let (root, side) = (self.root(strike), payoff.side());
+        let chance = (root * -side).normal_cdf();
+        if payoff.is_digital() {
+            return chance;
+        }
+        let asset = self.mean() * ((self.slope - root) * side).normal_cdf();
+        (chance.mul_add(-strike, asset) * side).max(0.0)
+    }
+}

@@ -1,0 +1,77 @@
+//! The multiples of the control variates, from a pilot run.
+
+use nalgebra::{DMatrix, DVector};
+use scmc_core::{Block, Integrand, PointSet, Result, Stage, Sums, Update};
+
+/// The pilot's replicates.
+const REPLICATES: usize = 64;
+/// The controls are used if they leave under this share of the variance that noise alone would.
+const WORTHWHILE: f64 = 0.75;
+
+/// What a pilot found of one output's control variates.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(super) struct Regression {
+    /// The multiple of each control to take from the output; none if they do not help.
+    pub(super) coefficients: Vec<f64>,
+    /// The output's standard deviation over single paths, if they are used.
+    pub(super) deviation: f64,
+}
+
+/// Regresses each of the first `outputs` on the rest, over the means of replicates of `length` paths.
+///
+/// Quasi-random points integrate much of a control away by themselves, so the coefficients of
+/// single paths would be the wrong ones (Hickernell, Lemieux and Owen, 2005).
+pub(super) fn fit(
+    integrand: &dyn Integrand,
+    outputs: usize,
+    points: &dyn PointSet,
+    length: usize,
+) -> Result<Vec<Regression>> {
+    let controls = integrand.outputs() - outputs;
+    if controls == 0 || integrand.dimension() == 0 {
+        return Ok(Vec::new());
+    }
+    let mut block = Block::new(integrand.dimension(), length)?;
+    let mut values = Block::new(integrand.outputs(), length)?;
+    let mut means = DMatrix::zeros(REPLICATES, integrand.outputs());
+    let mut sums = vec![Sums::new(); outputs];
+    for replicate in 0..REPLICATES {
+        let [done, total] = [replicate, REPLICATES].map(|count| (count * length) as u64);
+        Update::new(Stage::Pilot, done, Some(total)).report()?;
+        points.fill(replicate as u32, 0, &mut block)?;
+        integrand.evaluate(&block, &mut values)?;
+        for (output, sums) in sums.iter_mut().enumerate() {
+            // A bad value is left for the run to report, with its place.
+            let _ = sums.add(values.row(output));
+        }
+        (0..values.rows())
+            .for_each(|row| means[(replicate, row)] = values.row(row).iter().sum::<f64>());
+    }
+    means.column_iter_mut().for_each(|mut column| column.add_scalar_mut(-column.mean()));
+
+    // Controls differ in size, as a digital does from a spot, so each is scaled to 1.
+    let mut design = means.columns(outputs, controls).into_owned();
+    let norms: Vec<_> = design.column_iter().map(|column| column.norm().max(1e-300)).collect();
+    design.column_iter_mut().zip(&norms).for_each(|(mut column, norm)| column /= *norm);
+    // The ridge allows for two controls that coincide, as they do with one date.
+    let solver = (design.tr_mul(&design) + DMatrix::identity(controls, controls) * 1e-9).cholesky();
+    let by_chance = 1.0 - controls as f64 / REPLICATES as f64;
+    let fit = |output: usize| {
+        let target = means.column(output);
+        let helps = |solved: &DVector<f64>| {
+            (target - &design * solved).norm_squared()
+                < WORTHWHILE * by_chance * target.norm_squared()
+        };
+        let solved = solver.as_ref().map(|solver| solver.solve(&design.tr_mul(&target)));
+        solved.filter(helps).map_or_else(Regression::default, |solved| Regression {
+            coefficients: solved
+                .iter()
+                .zip(&norms)
+                .map(|(multiple, norm)| multiple / norm)
+                .collect(),
+            deviation: sums[output].variance().unwrap_or(0.0).sqrt(),
+        })
+    };
+    Ok((0..outputs).map(fit).collect())
+}

@@ -1,0 +1,194 @@
+//! From draws to paths: by the model itself, or by a bridge on its variance clock.
+
+mod bridge;
+mod bridged;
+mod direct;
+pub(crate) mod extremes;
+
+use std::borrow::Cow;
+
+use scmc_core::{Block, Error, PathLayout, PathModel, Result, check};
+
+use self::bridged::Bridged;
+use crate::{Contract, Lines, Paths};
+
+/// What a contract reads besides the spots.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Needs {
+    pub(crate) factor: bool,
+    pub(crate) highs: bool,
+    pub(crate) lows: bool,
+}
+
+impl Needs {
+    pub(crate) fn of(contract: &dyn Contract) -> Self {
+        Self {
+            factor: contract.uses_factor(),
+            highs: contract.uses_highs(),
+            lows: contract.uses_lows(),
+        }
+    }
+
+    pub(crate) fn has_extremes(self) -> bool {
+        self.highs || self.lows
+    }
+
+    /// The blocks of the extremes that are needed: with 1 for the highs, and −1 for the lows.
+    fn sides(self, drawn: &mut Drawn) -> Vec<(f64, &mut Block)> {
+        let highs = self.highs.then_some((1.0, &mut drawn.highs));
+        highs.into_iter().chain(self.lows.then_some((-1.0, &mut drawn.lows))).collect()
+    }
+}
+
+/// The blocks that [`Paths`] borrows.
+#[derive(Default)]
+pub(crate) struct Drawn {
+    pub(crate) spots: Block,
+    pub(crate) factors: Block,
+    highs: Block,
+    lows: Block,
+}
+
+impl Drawn {
+    pub(crate) fn paths<'a>(&'a self, layout: &'a PathLayout) -> Paths<'a> {
+        Paths {
+            layout,
+            spots: &self.spots,
+            factors: &self.factors,
+            highs: &self.highs,
+            lows: &self.lows,
+        }
+    }
+}
+
+/// Rows of an integrand's input that follow one another in time: see [`Driver`](crate::Driver).
+#[derive(Clone)]
+pub(crate) struct Noise {
+    pub(crate) rows: Vec<usize>,
+    pub(crate) times: Vec<f64>,
+    pub(crate) additive: bool,
+}
+
+/// The layout's drivers that lie within the first `dimension` rows.
+pub(crate) fn noises(layout: &PathLayout, dimension: usize) -> Vec<Noise> {
+    let within =
+        layout.drivers().iter().filter(|driver| driver.rows.iter().all(|&row| row < dimension));
+    within
+        .map(|driver| Noise {
+            rows: driver.rows.clone(),
+            times: driver.times.clone(),
+            additive: driver.additive,
+        })
+        .collect()
+}
+
+/// How a source may draw.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Route {
+    /// Whether to bridge on the variance clock, if the model allows.
+    pub(crate) bridges: bool,
+    /// Whether the end of the bridge is integrated out, and so has no row.
+    pub(crate) integrates: bool,
+    /// Whether the model's rows may be normal scores.
+    pub(crate) allows_scores: bool,
+}
+
+/// Its input has the model's rows, then those of any bridge, then one a date for any extremes.
+/// If the bridge's end is integrated out, a spare row comes last.
+pub(crate) struct Source<'a> {
+    pub(crate) model: &'a dyn PathModel,
+    needs: Needs,
+    bridged: Option<Bridged<'a>>,
+    pub(crate) model_rows: usize,
+    bridge_rows: usize,
+    extreme_rows: usize,
+    spare_rows: usize,
+}
+
+/// An input, cut into the model's rows and the rest. Models take a block of their own.
+pub(crate) struct Input<'a> {
+    pub(crate) model: Cow<'a, Block>,
+    pub(crate) rest: Block,
+}
+
+impl<'a> Source<'a> {
+    pub(crate) fn new(model: &'a dyn PathModel, needs: Needs, route: Route) -> Self {
+        let dates = model.layout().forwards().len();
+        let gaussian = model.as_gaussian().filter(|_| route.bridges);
+        let bridged = gaussian.and_then(|model| Bridged::new(model, needs, route.allows_scores));
+        let (model_rows, bridge_rows) = match &bridged {
+            Some(bridged) => {
+                (bridged.model.factor_dimension(), dates - usize::from(route.integrates))
+            }
+            None => (model.layout().dimension(), 0),
+        };
+        let extreme_rows = if needs.has_extremes() { dates } else { 0 };
+        let spare_rows = usize::from(route.integrates && bridged.is_some());
+        Self { model, needs, bridged, model_rows, bridge_rows, extreme_rows, spare_rows }
+    }
+
+    pub(crate) fn is_bridged(&self) -> bool {
+        self.bridged.is_some()
+    }
+
+    pub(crate) fn takes_scores(&self) -> bool {
+        self.bridged.as_ref().is_some_and(|bridged| bridged.takes_scores)
+    }
+
+    pub(crate) fn dimension(&self) -> usize {
+        self.model_rows + self.bridge_rows + self.extreme_rows + self.spare_rows
+    }
+
+    /// The spot's own noise first. A bridge's rows are in its own order already, so they are not
+    /// additive, and their times only pair them with those of another grid on the same dates.
+    pub(crate) fn noises(&self) -> Vec<Noise> {
+        let dates = self.model.layout().grid().dates();
+        let run = |first: usize, count: usize| {
+            let rows = (first..first + count).collect();
+            (count > 0).then(|| Noise { rows, times: dates[..count].to_vec(), additive: false })
+        };
+        let of_model = noises(self.model.layout(), self.model_rows);
+        let spare = run(self.dimension() - self.spare_rows, self.spare_rows);
+        run(self.model_rows, self.bridge_rows).into_iter().chain(of_model).chain(spare).collect()
+    }
+
+    /// Cuts a whole input in two.
+    pub(crate) fn split<'b>(&self, input: &'b Block) -> Result<Input<'b>> {
+        check::count("dimension", input.rows(), self.dimension()..=self.dimension())?;
+        if self.model_rows == input.rows() {
+            return Ok(Input { model: Cow::Borrowed(input), rest: Block::default() });
+        }
+        let (mut model, mut rest) = (Block::default(), Block::default());
+        model.reshape(self.model_rows, input.samples())?;
+        rest.reshape(input.rows() - self.model_rows, input.samples())?;
+        let (head, tail) = input.values().split_at(model.values().len());
+        model.values_mut().copy_from_slice(head);
+        rest.values_mut().copy_from_slice(tail);
+        Ok(Input { model: Cow::Owned(model), rest })
+    }
+
+    pub(crate) fn draw(&self, Input { model, rest }: &Input<'_>) -> Result<Drawn> {
+        let Some(bridged) = &self.bridged else {
+            return direct::draw(self.model, model, rest, self.needs);
+        };
+        let blocks = bridged.line_blocks(model, (rest, 1), self.needs)?;
+        bridged.paths(blocks, rest.row(0), (rest, self.bridge_rows), self.needs)
+    }
+
+    /// For a bridge whose end is integrated out. `work` is called twice, for a mirrored pair.
+    pub(crate) fn with_lines(
+        &self,
+        Input { model, rest }: &Input<'_>,
+        work: impl FnMut(&Lines<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let bridged = self
+            .bridged
+            .as_ref()
+            .ok_or_else(|| Error::incompatible("the model is not Gaussian"))?;
+        bridged.with_lines(
+            bridged.line_blocks(model, (rest, 0), self.needs)?,
+            (rest, self.bridge_rows),
+            work,
+        )
+    }
+}
