@@ -1,0 +1,59 @@
+//! The error type.
+
+/// A result whose error is [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a file or a value could not be read. Messages put the names of options in backticks.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A value is not what it should be, or is ambiguous.
+    #[error("{text:?} {problem}")]
+    #[non_exhaustive]
+    Value {
+        /// The value as written, shortened if it is long.
+        text: String,
+        /// What is wrong, as the rest of a sentence.
+        problem: String,
+    },
+    /// The fault is on one line of a file, or one row of a sheet.
+    #[error("line {line}{}: {problem}", column.map(|c| format!(", column {c}")).unwrap_or_default())]
+    #[non_exhaustive]
+    Line {
+        /// The line, counted from 1.
+        line: usize,
+        /// The column, counted from 1, if one cell is at fault.
+        column: Option<usize>,
+        /// What is wrong.
+        problem: String,
+    },
+    /// The file as a whole is unreadable, too large, or not a table.
+    #[error("{problem}")]
+    #[non_exhaustive]
+    File {
+        /// What is wrong.
+        problem: String,
+    },
+}
+
+impl Error {
+    pub(crate) fn value(text: &str, problem: impl Into<String>) -> Self {
+        Self::Value { text: shorten(text), problem: problem.into() }
+    }
+
+    pub(crate) fn line(line: usize, problem: impl Into<String>) -> Self {
+        Self::Line { line, column: None, problem: problem.into() }
+    }
+
+    pub(crate) fn file(problem: impl Into<String>) -> Self {
+        Self::File { problem: problem.into() }
+    }
+}
+
+/// Enough of a text to recognise it in a message.
+pub(crate) fn shorten(text: &str) -> String {
+    match text.char_indices().nth(40) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}

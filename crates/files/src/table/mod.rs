@@ -1,0 +1,172 @@
+//! Tables of text cells, from delimited text or from a workbook.
+//!
+//! `decode` and `delimited`, or else `xlsx`, turn bytes into rows. `layout` tells the header and
+//! the body from titles and notes. `column` reads a column's numbers and dates.
+
+mod column;
+mod decode;
+mod delimited;
+mod layout;
+mod xlsx;
+
+pub(crate) use column::{Column, Options};
+
+use crate::date::Readings;
+use crate::input::too_large;
+use crate::{Error, MAX_BYTES, Result, number, time};
+
+/// A cell takes some 60 bytes however short its text, so the size of a file is a loose limit.
+const MAX_CELLS: usize = 4_000_000;
+
+/// A cell that is not empty.
+#[derive(Clone, Debug)]
+pub(crate) struct Cell {
+    /// As written, less quotes and outer spaces. A workbook's dates are in ISO form.
+    pub(crate) text: Box<str>,
+    /// From 1.
+    pub(crate) line: usize,
+    /// From 1.
+    pub(crate) column: usize,
+    /// A workbook stored it as a number, so its point is a decimal point.
+    pub(crate) typed: bool,
+}
+
+impl Cell {
+    /// Gives an error the place of this cell.
+    pub(crate) fn locate(&self, error: Error) -> Error {
+        Error::Line { line: self.line, column: Some(self.column), problem: error.to_string() }
+    }
+
+    /// An error that quotes this cell, and goes on with `problem`.
+    pub(crate) fn error(&self, problem: impl Into<String>) -> Error {
+        self.locate(Error::value(&self.text, problem))
+    }
+
+    /// Whether this is a number, a date or a tenor, and so not a label.
+    pub(crate) fn is_value(&self) -> bool {
+        let text = &self.text;
+        number::is_number(text) || time::tenor(text).is_some() || Readings::of(text).is_some()
+    }
+
+    /// The words in lower case: `ZeroRate_(%)` has `zero`, `rate` and `%`.
+    pub(crate) fn words(&self) -> Vec<String> {
+        let mut spaced = String::new();
+        let mut previous = ' ';
+        for c in self.text.chars() {
+            if c == '%' || previous == '%' || (previous.is_lowercase() && c.is_uppercase()) {
+                spaced.push(' ');
+            }
+            spaced.push(if c.is_alphanumeric() || c == '%' { c } else { ' ' });
+            previous = c;
+        }
+        spaced.split_whitespace().map(str::to_lowercase).collect()
+    }
+}
+
+/// The filled cells of a line, from the left. There is at least one. Empty cells are not stored,
+/// so a stray cell in the far corner of a sheet costs nothing.
+#[derive(Clone, Debug)]
+pub(crate) struct Row {
+    pub(crate) cells: Vec<Cell>,
+}
+
+impl Row {
+    pub(crate) fn line(&self) -> usize {
+        self.cells[0].line
+    }
+
+    pub(crate) fn get(&self, column: usize) -> Option<&Cell> {
+        self.cells.binary_search_by_key(&column, |cell| cell.column).ok().map(|i| &self.cells[i])
+    }
+
+    /// The column of the last filled cell.
+    fn width(&self) -> usize {
+        self.cells.last().map_or(0, |cell| cell.column)
+    }
+}
+
+/// Collects rows, within the limits.
+#[derive(Debug, Default)]
+struct Rows {
+    rows: Vec<Row>,
+    cells: usize,
+    bytes: usize,
+}
+
+impl Rows {
+    fn push(&mut self, line: usize, column: usize, text: &str, typed: bool) -> Result<()> {
+        // Many cells of a workbook can share one long string.
+        self.bytes += text.len();
+        if self.bytes > MAX_BYTES {
+            return Err(too_large("the text of the table"));
+        }
+        let text = text.trim_matches(|c: char| c.is_whitespace() || "\u{feff}\u{200b}".contains(c));
+        if text.is_empty() {
+            return Ok(());
+        }
+        self.cells += 1;
+        if self.cells > MAX_CELLS {
+            return Err(Error::line(
+                line,
+                format!("the table passes the limit of {MAX_CELLS} cells"),
+            ));
+        }
+        let cell = Cell { text: text.into(), line, column, typed };
+        match self.rows.last_mut() {
+            Some(row) if (row.line(), row.width()) >= (line, column) => {
+                return Err(cell.error("is out of order, so the file is damaged"));
+            }
+            Some(row) if row.line() == line => row.cells.push(cell),
+            _ => self.rows.push(Row { cells: vec![cell] }),
+        }
+        Ok(())
+    }
+}
+
+/// A file's table. Columns go by number, since names may repeat or, in a grid, be values.
+#[derive(Debug)]
+pub(crate) struct Table {
+    /// Titles, comments and footnotes, which may hold facts such as the date.
+    pub(crate) notes: Vec<Row>,
+    pub(crate) header: Option<Row>,
+    /// At least one row.
+    pub(crate) body: Vec<Row>,
+    /// The encoding and the separator, or the sheet.
+    source: String,
+    comma_separated: bool,
+    options: Option<Options>,
+}
+
+impl Table {
+    /// Reads a table. `options` is `None` if the user has no way to pass any, and then errors say
+    /// only how to change the file.
+    pub(crate) fn read(bytes: &[u8], options: Option<Options>) -> Result<Self> {
+        if bytes.len() > MAX_BYTES {
+            return Err(too_large("the file"));
+        }
+        let (rows, source, comma_separated) = if bytes.starts_with(b"PK\x03\x04") {
+            let (rows, sheet) = xlsx::read(bytes)?;
+            (rows, format!("xlsx, sheet {sheet:?}"), false)
+        } else {
+            let (text, encoding) = decode::decode(bytes)?;
+            let (rows, separator) = delimited::read(text)?;
+            (rows, format!("{encoding}, {}", delimited::describe(separator)), separator == b',')
+        };
+        let layout::Layout { notes, header, body } = layout::arrange(rows)?;
+        Ok(Self { notes, header, body, source, comma_separated, options })
+    }
+
+    /// How the file was read, for a report.
+    pub(crate) fn reading(&self) -> String {
+        let header = match &self.header {
+            Some(header) => format!("header on line {}", header.line()),
+            None => "no header".to_owned(),
+        };
+        let skipped = match self.notes.len() {
+            0 => String::new(),
+            1 => format!(", line {} skipped", self.notes[0].line()),
+            count => format!(", {count} lines of titles or notes skipped"),
+        };
+        format!("{}, {header}{skipped}", self.source)
+    }
+}
