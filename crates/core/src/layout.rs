@@ -25,6 +25,8 @@ pub struct PathLayout {
     dimension: usize,
     forwards: Vec<f64>,
     discounts: Vec<f64>,
+    /// Today's, and then each date's.
+    offsets: Vec<f64>,
     drivers: Vec<Driver>,
     heavy_tail: bool,
     martingale: Martingale,
@@ -59,6 +61,7 @@ impl PathLayout {
         Ok(Self {
             forwards: forwards.collect::<Result<_>>()?,
             discounts: discounts.collect::<Result<_>>()?,
+            offsets: vec![0.0; grid.dates().len() + 1],
             dimension,
             grid,
             drivers: Vec::new(),
@@ -111,6 +114,50 @@ impl PathLayout {
     /// See [`martingale`](Self::martingale).
     pub fn martingale_kind(&self) -> Martingale {
         self.martingale
+    }
+
+    /// The same paths in another market. `offset` gives, for today and for each date, a known part of
+    /// the spot, such as the value of the cash dividends to come. The forward includes it, and
+    /// whatever is Gaussian or a martingale is then the rest.
+    pub fn with_market(
+        self,
+        forward: impl Fn(f64) -> f64,
+        discount: impl Fn(f64) -> f64,
+        offset: impl Fn(f64) -> f64,
+    ) -> Result<Self> {
+        let times = [0.0].iter().chain(self.grid.dates());
+        let offsets =
+            times.map(|&time| check::finite("offset", offset(time))).collect::<Result<_>>()?;
+        let Self { forwards, discounts, .. } =
+            Self::new(self.grid.clone(), self.dimension, forward, discount)?;
+        Ok(Self { forwards, discounts, offsets, ..self })
+    }
+
+    /// The known part of the spot at each date: see [`with_market`](Self::with_market).
+    pub fn offsets(&self) -> &[f64] {
+        &self.offsets[1..]
+    }
+
+    /// The known part of the spot today, and at each date but the last: at the start of each interval.
+    pub fn starting_offsets(&self) -> &[f64] {
+        &self.offsets[..self.forwards.len()]
+    }
+
+    /// Whether the spot has a known part at any time.
+    pub fn has_offsets(&self) -> bool {
+        self.offsets.iter().any(|&offset| offset != 0.0)
+    }
+
+    /// For a [martingale](Self::martingale), the mean of the spot at date `to` given the spot S at
+    /// date `from`: the first result times S, plus the second.
+    ///
+    /// # Panics
+    /// Like slice indexing, if either is not a date.
+    pub fn expected_spot(&self, from: usize, to: usize) -> (f64, f64) {
+        let (offsets, forwards) = (self.offsets(), &self.forwards);
+        let growth = (forwards[to] - offsets[to]) / (forwards[from] - offsets[from]);
+        let growth = if growth.is_finite() { growth } else { 1.0 };
+        (growth, offsets[to] - growth * offsets[from])
     }
 
     /// The declared drivers.

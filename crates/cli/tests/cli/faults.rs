@@ -91,7 +91,7 @@ fn every_call_on_a_strict_local_martingale_keeps_one_convention_and_warns() {
 
 #[test]
 fn a_tiny_importance_sampled_price_has_its_own_error_bar() {
-    let line = with(USUAL, "--sigma 0 --strike 520");
+    let line = with(USUAL, "--sigma 0 --payoff put --strike 19.5");
     let truth = first(&json(&with(&line, "--scheme fourier"), 0), "price");
     let report = json(&with(&line, "--plain --mean-shift auto --rel-tol 0.05"), 0);
     assert!((1e-17..1e-14).contains(&truth) && covers(&report, truth), "{report}, not {truth}");

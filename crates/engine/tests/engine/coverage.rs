@@ -78,7 +78,7 @@ fn sweep(seeds: u64, accuracy: impl Fn(&Request) -> Accuracy) {
         }
     }
     for (group, Count { runs, warned, missed, missed_warned }) in &groups {
-        if !group.starts_with('~') || *missed > 1 {
+        if !group.starts_with('~') || *missed > 1 || (*warned > 0 && group.ends_with(" at")) {
             println!(
                 "{group}: {missed} of {} missed; {missed_warned} of {warned} with a warning",
                 runs - warned

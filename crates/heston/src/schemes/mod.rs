@@ -187,6 +187,7 @@ fn short_steps(model: &Heston, grid: &TimeGrid, accuracy: f64) -> Result<Steps> 
     let process = model.variance_process();
     // A defect moves a price by about a tenth of itself, in standard deviations of the log-spot.
     let tolerance = 10.0 * accuracy / process.mean_integral(grid.expiry()).sqrt();
+    let tolerance = if model.sigma == 0.0 { f64::INFINITY } else { tolerance };
     let table = Arc::new(TransitionTable::new(process.step_law(1.0).shape, tolerance)?);
     shared(grid, |length| Ok(ShortStep::new(Weights::new(model, length), table.clone())))
 }

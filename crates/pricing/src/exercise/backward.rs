@@ -5,11 +5,11 @@
 //! That sum has hardly any noise, and it bounds what the better one still loses, since a loss goes
 //! as the square of the fit's error.
 
-use scmc_core::{Result, Stage, Update};
+use scmc_core::{Martingale, Result, Stage, Update};
 use scmc_simd::dispatch;
 use scmc_simd::vector::Isa;
 
-use super::continuation::{Continuation, Moments, Score};
+use super::continuation::{Continuation, Moments, Scales};
 use super::premium::{Premiums, Right};
 use super::rule::{Fitted, Policy};
 use crate::source::Drawn;
@@ -68,11 +68,12 @@ pub(super) fn fit(right: &Right<'_>, blocks: &[Drawn], design: Design) -> Result
             *may_pay = right.at(&drawn.paths(right.layout), date, premiums)?;
         }
         let today = Date { right, date, blocks, now: &now };
-        let Some(scores) = dispatch!(isa => today.scores(isa)) else { continue };
+        inductions.iter_mut().for_each(|induction| today.hedge(&mut induction.premiums));
+        let Some(scales) = dispatch!(isa => today.scales(isa)) else { continue };
         // The second policy has the expiry, and every other date before it.
         for induction in inductions.iter_mut().take(if date % 2 == 1 { 2 } else { 1 }) {
             let [rough, fine] =
-                dispatch!(isa => today.regress(isa, scores, &induction.premiums, design.degree));
+                dispatch!(isa => today.regress(isa, scales, &induction.premiums, design.degree));
             if let Some(fine) = &fine {
                 dispatch!(isa => today.exercise(isa, fine, rough.as_ref(), induction));
             }
@@ -117,25 +118,49 @@ impl Date<'_> {
 
     /// The scales of the two variables, over the paths that may exercise, if there are any.
     #[inline(always)]
-    fn scores<S: Isa>(&self, isa: S) -> Option<[Score; 2]> {
-        let mut sums = [isa.splat(0.0); 5];
+    fn scales<S: Isa>(&self, isa: S) -> Option<Scales> {
+        let [mut count, mut depths, mut factors, mut squares] = [isa.splat(0.0); 4];
         for (_, paths, premiums) in self.open_blocks() {
             for at in isa.groups(premiums.margins.len()) {
                 let may = isa.load(&premiums.margins[at..]).gt(0.0);
-                let [x, y] = self.right.state(isa, &paths, self.date, premiums, at);
-                let (x, y) = (may.select(x, 0.0), may.select(y, 0.0));
-                sums = [
-                    sums[0] + may.select(1.0, 0.0),
-                    sums[1] + x,
-                    x.mul_add(x, sums[2]),
-                    sums[3] + y,
-                    y.mul_add(y, sums[4]),
-                ];
+                let [depth, factor] = self.right.state(isa, &paths, self.date, premiums, at);
+                let factor = may.select(factor, 0.0);
+                count = count + may.select(1.0, 0.0);
+                depths = depths + may.select(depth, 0.0);
+                (factors, squares) = (factors + factor, factor.mul_add(factor, squares));
             }
         }
-        let count = sums[0].sum();
-        let depth = Score::new(count, sums[1].sum(), sums[2].sum());
-        (count > 0.0).then_some([depth, Score::new(count, sums[3].sum(), sums[4].sum())])
+        let count = count.sum();
+        (count > 0.0).then(|| {
+            Scales::new(
+                self.right.payoff == crate::Payoff::Call,
+                depths.sum() / count,
+                factors.sum() / count,
+                squares.sum() / count,
+            )
+        })
+    }
+
+    /// Takes from each later premium the gain on a rough hedge until the next date. Its mean is 0, and
+    /// deep in the money it cancels the premium's share of the spot, which may have a heavy tail.
+    fn hedge(&self, later: &mut [Vec<f64>]) {
+        let (right, next) = (self.right, self.date + 1);
+        let is_martingale = right.layout.martingale_kind() != Martingale::Unknown;
+        if !is_martingale || !right.holds_forward() || right.carry(next) <= 0.0 {
+            return;
+        }
+        let (held, (growth, constant)) =
+            (right.carry(next), right.layout.expected_spot(self.date, next));
+        for (drawn, premiums) in self.blocks.iter().zip(later) {
+            let moves = drawn.spots.row(self.date).iter().zip(drawn.spots.row(next));
+            for (premium, (&spot, next)) in premiums.iter_mut().zip(moves) {
+                *premium -= if spot > right.strike {
+                    held * (next - (growth * spot + constant))
+                } else {
+                    0.0
+                };
+            }
+        }
     }
 
     /// The rough fit and the fine one, of what exercising gains over these `later` premiums.
@@ -143,24 +168,22 @@ impl Date<'_> {
     fn regress<S: Isa>(
         &self,
         isa: S,
-        scores: [Score; 2],
+        scales: Scales,
         later: &[Vec<f64>],
         degree: usize,
     ) -> [Option<Continuation>; 2] {
         let (mut moments, mut rough) = (Moments::new(degree), None);
         for (place, paths, premiums) in self.open_blocks() {
             if rough.is_none() && 4 * place >= self.blocks.len() {
-                rough = Some(moments.solve(scores, degree - 1));
+                rough = Some(moments.solve(scales, degree - 1));
             }
             for at in isa.groups(premiums.margins.len()) {
-                let [depth, factor] = self.right.state(isa, &paths, self.date, premiums, at);
-                let (x, y) = (scores[0].of(depth), scores[1].of(factor));
-                let counts = isa.load(&premiums.margins[at..]).gt(0.0) & !Score::is_held(x);
+                let state = scales.of(self.right.state(isa, &paths, self.date, premiums, at));
                 let gain = isa.load(&premiums.values[at..]) - isa.load(&later[place][at..]);
-                moments.add([x, y], counts.select(gain, 0.0), counts.select(1.0, 0.0));
+                moments.add(state, gain, isa.load(&premiums.margins[at..]).gt(0.0));
             }
         }
-        [rough.flatten(), moments.solve(scores, degree)]
+        [rough.flatten(), moments.solve(scales, degree)]
     }
 
     #[inline(always)]

@@ -1,43 +1,59 @@
 //! The gain from exercising over waiting, as a polynomial in the depth and the model's factor.
 
 use nalgebra::{DMatrix, DVector};
-use scmc_simd::vector::{Isa, Record, Vector};
+use scmc_simd::vector::{Isa, Mask, Record, Vector};
 
 /// The highest total degree, and the highest degree in the factor.
 pub(super) const MAX_DEGREE: usize = 7;
 const MAX_FACTOR_DEGREE: usize = 4;
 /// The degree is lowered until there are this many paths for each term.
 const PATHS_PER_TERM: f64 = 12.0;
-/// A variable is held within this many standard deviations of its mean. Paths beyond are too few to
+/// The factor is held within this many standard deviations of its mean. Paths beyond are too few to
 /// fit, and would pull the polynomial away from the exercise boundary.
 const REACH: f64 = 3.5;
 
-/// Maps a variable to its standard score.
+/// Maps the depth in the money and the factor to the polynomial's variables.
+///
+/// A call's depth d may have a heavy tail, and the gain and its noise grow with it. So the polynomial
+/// is of d/(d + k), and stands for the gain over d + k. Both are bounded. For a call the knee k is the
+/// mean depth. A put's depth is bounded already, and its knee lies far beyond.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(super) struct Score {
-    mean: f64,
-    scale: f64,
+pub(super) struct Scales {
+    knee: f64,
+    /// The first variable is the first of these, plus the second over d + k.
+    of_depth: [f64; 2],
+    mean_factor: f64,
+    per_factor: f64,
 }
 
-impl Score {
-    /// From the count, the sum and the sum of squares.
-    pub(super) fn new(count: f64, sum: f64, squares: f64) -> Self {
-        let mean = sum / count;
-        let deviation = (squares / count - mean * mean).max(0.0).sqrt();
-        // A variable that is constant but for rounding scores 0.
-        Self { mean, scale: if deviation > 1e-6 * mean.abs() { deviation.recip() } else { 0.0 } }
+/// The polynomial's two variables, and the unit of its value.
+#[derive(Clone, Copy)]
+pub(super) struct Scaled<S: Isa> {
+    x: Vector<S>,
+    y: Vector<S>,
+    unit: Vector<S>,
+    per_unit: Vector<S>,
+}
+
+impl Scales {
+    /// From the means of the depth, the factor and the factor's square.
+    pub(super) fn new(is_call: bool, mean_depth: f64, mean_factor: f64, mean_square: f64) -> Self {
+        let deviation = (mean_square - mean_factor * mean_factor).max(0.0).sqrt();
+        // A factor that is constant but for rounding scores 0.
+        let per_factor = if deviation > 1e-6 * mean_factor.abs() { deviation.recip() } else { 0.0 };
+        let knee = if is_call { mean_depth } else { 20.0 * mean_depth };
+        // It is 0 at the mean depth and −1.5 at none, which keeps the normal equations well conditioned.
+        let reach = 1.5 * knee / mean_depth;
+        Self { knee, of_depth: [reach, -reach * (mean_depth + knee)], mean_factor, per_factor }
     }
 
     #[inline(always)]
-    pub(super) fn of<S: Isa>(&self, x: Vector<S>) -> Vector<S> {
-        ((x - self.mean) * self.scale).max(-REACH).min(REACH)
-    }
-
-    /// Whether `score` is beyond the reach.
-    #[inline(always)]
-    pub(super) fn is_held<S: Isa>(score: Vector<S>) -> scmc_simd::vector::Mask<S> {
-        score.abs().ge(REACH)
+    pub(super) fn of<S: Isa>(&self, [depth, factor]: [Vector<S>; 2]) -> Scaled<S> {
+        let unit = depth.max(0.0) + self.knee;
+        let per_unit = 1.0 / unit;
+        let y = ((factor - self.mean_factor) * self.per_factor).max(-REACH).min(REACH);
+        Scaled { x: per_unit.polynomial(&self.of_depth), y, unit, per_unit }
     }
 }
 
@@ -60,21 +76,27 @@ impl Moments {
         Self { degree, powers: Default::default(), weighted: Default::default() }
     }
 
-    /// Adds the paths whose `weight` is 1. The others must have 0.
+    /// Adds the gains of the paths that count.
     #[inline(always)]
-    pub(super) fn add<S: Isa>(
-        &mut self,
-        [x, y]: [Vector<S>; 2],
-        target: Vector<S>,
-        weight: Vector<S>,
-    ) {
+    pub(super) fn add<S: Isa>(&mut self, state: Scaled<S>, gain: Vector<S>, counts: Mask<S>) {
         let (degree, in_factor) = (self.degree, factor_degree(self.degree));
-        add_powers(&mut self.powers[..=2 * in_factor], 2 * degree, [x, y], weight);
-        add_powers(&mut self.weighted[..=in_factor], degree, [x, y], weight * target);
+        let variables = [state.x, state.y];
+        add_powers(
+            &mut self.powers[..=2 * in_factor],
+            2 * degree,
+            variables,
+            counts.select(1.0, 0.0),
+        );
+        add_powers(
+            &mut self.weighted[..=in_factor],
+            degree,
+            variables,
+            counts.select(gain * state.per_unit, 0.0),
+        );
     }
 
     /// The least-squares fit of at most this total degree, if there are paths enough for a constant.
-    pub(super) fn solve(&self, scores: [Score; 2], degree: usize) -> Option<Continuation> {
+    pub(super) fn solve(&self, scales: Scales, degree: usize) -> Option<Continuation> {
         let total = |record: &Record| record.0.iter().sum::<f64>();
         let powers = self.powers.each_ref().map(|row| row.each_ref().map(total));
         let terms_up_to = |degree: usize| -> Vec<_> {
@@ -100,7 +122,7 @@ impl Moments {
         for ((&(_, j), solved), norm) in terms.iter().zip(&solved).zip(norms) {
             coefficients[j].push(solved / norm);
         }
-        solved.iter().all(|x| x.is_finite()).then_some(Continuation { scores, coefficients })
+        solved.iter().all(|x| x.is_finite()).then_some(Continuation { scales, coefficients })
     }
 }
 
@@ -126,19 +148,19 @@ fn add_powers<S: Isa, const N: usize>(
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Continuation {
-    scores: [Score; 2],
+    scales: Scales,
     /// For each power of the factor, a polynomial in the depth.
     coefficients: Vec<Vec<f64>>,
 }
 
 impl Continuation {
     #[inline(always)]
-    pub(super) fn gain<S: Isa>(&self, [depth, factor]: [Vector<S>; 2]) -> Vector<S> {
-        let (x, y) = (self.scores[0].of(depth), self.scores[1].of(factor));
+    pub(super) fn gain<S: Isa>(&self, state: [Vector<S>; 2]) -> Vector<S> {
+        let Scaled { x, y, unit, .. } = self.scales.of(state);
         let mut sum = x.isa().splat(0.0);
         for coefficients in self.coefficients.iter().rev() {
             sum = sum.mul_add(y, x.polynomial(coefficients));
         }
-        sum
+        sum * unit
     }
 }

@@ -48,7 +48,14 @@ pub(super) fn fit(
         (0..values.rows())
             .for_each(|row| means[(replicate, row)] = values.row(row).iter().sum::<f64>());
     }
-    means.column_iter_mut().for_each(|mut column| column.add_scalar_mut(-column.mean()));
+    for (place, mut column) in means.column_iter_mut().enumerate() {
+        let mean = column.mean();
+        column.add_scalar_mut(-mean);
+        // A control that is constant but for rounding would get a huge multiple of its offset.
+        if place >= outputs && mean.abs() > column.norm() {
+            column.fill(0.0);
+        }
+    }
 
     // Controls differ in size, as a digital does from a spot, so each is scaled to 1.
     let mut design = means.columns(outputs, controls).into_owned();

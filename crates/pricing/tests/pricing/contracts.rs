@@ -114,10 +114,12 @@ fn lookbacks_and_barriers_agree_with_closures() {
 #[test]
 fn a_payoff_that_no_path_reaches_is_not_reported_as_exact() {
     let contract = Asian::arithmetic(Payoff::Call, &[1000.0]).unwrap();
-    let found = Pricer::new(Integrator::absolute(0.01)).price(&black_scholes(4), &contract);
-    let found = found.unwrap().estimates[0];
-    assert!(found.value == 0.0 && found.error > 0.0);
-    assert_eq!(found.warning, Some(Warning::NoVariation));
+    for (plain, warning) in [(true, Warning::NoVariation), (false, Warning::RareEvent)] {
+        let pricer = Pricer::new(Integrator::absolute(0.01)).plain(plain);
+        let found = pricer.price(&black_scholes(4), &contract).unwrap().estimates[0];
+        assert!(found.value < 1e-12 && found.error > 1e-3, "{found}");
+        assert_eq!(found.warning, Some(warning));
+    }
 }
 
 #[test]

@@ -19,13 +19,16 @@ use crate::bicubic::Bicubic;
 
 /// The c.
 const SOFTENING: f64 = 0.25;
-/// Scores beyond this, one in fifty million, are moved in to it.
-const SCORE: f64 = 5.6;
+/// Scores beyond this, about one in six billion, are moved in to it.
+const SCORE: f64 = 6.4;
 /// The cells of the first table tried, by score and by τ. Each later one has twice as many each way.
-const FIRST_CELLS: (usize, usize) = (56, 20);
+const FIRST_CELLS: (usize, usize) = (64, 20);
 const DOUBLINGS: usize = 4;
 /// From this variance of G up, its quantile loses more digits than a series in 1/D leaves out.
 const NEARLY_NORMAL: f64 = 1e6;
+
+/// On a step that is short enough to use, G usually has at least this variance.
+const USUAL_VARIANCE: f64 = 20.0;
 
 #[derive(Debug)]
 pub(crate) struct TransitionTable {
@@ -88,7 +91,10 @@ impl TransitionTable {
             let moment =
                 |order| values.iter().zip(&weights).map(|(q, w)| w * q.powi(order)).sum::<f64>();
             let variance = 1.0 - SOFTENING * tau * tau / (SOFTENING + self.shape);
-            moment(1).abs().max((moment(2) - variance).abs())
+            // An error in the mean adds up wherever it is made. One in the variance counts by its size.
+            let squared_unit = (SOFTENING + self.shape) / (tau * tau);
+            let weight = squared_unit / (squared_unit + USUAL_VARIANCE);
+            moment(1).abs().max(weight * (moment(2) - variance).abs())
         };
         (0..rows).map(defect_of_row).fold(0.0, f64::max)
     }
