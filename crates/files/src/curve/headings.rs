@@ -36,7 +36,8 @@ const OTHER_RATES: &str = "par swap forward fwd coupon simple semi semiannual se
 pub(super) fn find(table: &Table) -> Result<(Found<TimeUnit>, Found<RateUnit>)> {
     let (mut time, mut rate) = (None, None);
     if let Some(header) = &table.header {
-        rate = best(header, rate_heading, None, "rates")?;
+        let rank = |words: &[String]| rate_heading(words, header.cells.len() == 2);
+        rate = best(header, rank, None, "rates")?;
         time = best(header, time_heading, rate.map(|(column, _)| column), "times")?;
     }
     if let (Some(time), Some(rate)) = (time, rate) {
@@ -56,7 +57,8 @@ pub(super) fn find(table: &Table) -> Result<(Found<TimeUnit>, Found<RateUnit>)> 
     let swapped = time.is_some_and(|(c, _)| c == right) || rate.is_some_and(|(c, _)| c == left);
     let (time_column, rate_column) = if swapped { (right, left) } else { (left, right) };
     let heading = table.header.as_ref().and_then(|header| header.get(rate_column));
-    if let Some(cell) = heading.filter(|cell| has(&cell.words(), OTHER_RATES)) {
+    let is_other = |words: &[String]| has(words, OTHER_RATES) || time_heading(words).is_some();
+    if let Some(cell) = heading.filter(|cell| rate.is_none() && is_other(&cell.words())) {
         return Err(cell.error("is not a column of continuously compounded zero rates"));
     }
     Ok((
@@ -77,7 +79,7 @@ fn unnamed(row: &Row) -> Error {
 /// The column whose heading ranks highest. A tie is an error.
 fn best<Unit: Copy>(
     header: &Row,
-    rank: fn(&[String]) -> Option<(u8, Unit)>,
+    rank: impl Fn(&[String]) -> Option<(u8, Unit)>,
     taken: Option<usize>,
     what: &str,
 ) -> Result<Option<Found<Unit>>> {
@@ -115,7 +117,9 @@ fn time_heading(words: &[String]) -> Option<(u8, TimeUnit)> {
     })
 }
 
-fn rate_heading(words: &[String]) -> Option<(u8, RateUnit)> {
+/// A unit alone names the rates only in a table of two columns: in a wider one, `percent change`
+/// would pass for them.
+fn rate_heading(words: &[String], two_columns: bool) -> Option<(u8, RateUnit)> {
     let has = |any_of| has(words, any_of);
     let is_rate = has("rate rates yield yields zerorate r q");
     let unit = match () {
@@ -131,6 +135,6 @@ fn rate_heading(words: &[String]) -> Option<(u8, RateUnit)> {
     match () {
         () if has("zero zerorate") => Some((3, unit)),
         () if is_rate => Some((2, unit)),
-        () => (unit != RateUnit::Unstated).then_some((0, unit)),
+        () => (two_columns && unit != RateUnit::Unstated).then_some((0, unit)),
     }
 }

@@ -25,7 +25,7 @@ pub struct CurveFile {
 ///
 /// | Column | What it may hold |
 /// |---|---|
-/// | Times | Tenors; dates, counted from `today`; or numbers in the `years`, `months`, `weeks` or `days` of the heading |
+/// | Times | Tenors; dates or Excel's serial numbers for them, counted from `today`; or numbers in the `years`, `months`, `weeks` or `days` of the heading |
 /// | Rates | Percentages with a `%` sign; or numbers in the `%`, `bp` or `fraction` of the heading |
 /// | `discount factor` or `df` | Discount factors, used if there is no column of rates |
 ///

@@ -40,17 +40,6 @@ pub(super) fn read(
         }
         rates.push(rate);
     }
-    // A workbook stores a cell that shows 3% as 0.03, whatever the heading says.
-    let is_small = |rate: &f64| rate.abs() <= MAX_FRACTION / 100.0;
-    let doubtful = unit == RateUnit::Percent && rates.iter().all(is_small);
-    if let Some((cell, _)) =
-        cells.iter().zip(&rates).find(|(c, r)| doubtful && c.typed && **r != 0.0)
-    {
-        return Err(cell.error(
-            "may be a fraction that the sheet shows as a percentage: if so, take the percent out \
-             of the heading; if not, save the sheet as CSV",
-        ));
-    }
     Ok((rates, format!("{name} from {}", column.reading())))
 }
 

@@ -34,13 +34,18 @@ pub(super) fn read(
             (years.map_err(|error| cell.locate(error))?, "dates")
         } else if number::is_number(text) && !text.ends_with('%') {
             let count = column.number(cell, 0)?;
-            numbers.push((count, cell));
-            (count * times_by / over, name)
+            if let Some(date) = serial_date(count).filter(|_| unit == TimeUnit::Unstated) {
+                let years = time::years_until(date, today, text);
+                (years.map_err(|error| cell.locate(error))?, "Excel serial dates")
+            } else {
+                numbers.push((count, cell));
+                (count * times_by / over, name)
+            }
         } else {
             (time::tenor(text).ok_or_else(|| cell.locate(time::not_a_time(text)))?, "tenors")
         };
         if years < 0.0 {
-            return Err(cell.error(if kind == "dates" {
+            return Err(cell.error(if kind.ends_with("dates") {
                 "is before `today`"
             } else {
                 "is negative"
@@ -58,6 +63,15 @@ pub(super) fn read(
         check_years(&numbers)?;
     }
     Ok((times, format!("{} from {}", kinds.join(" and "), column.reading())))
+}
+
+/// The date from 2000 to 2099 that Excel writes as this number once a cell has lost its format.
+/// Even in days, it would be over a century.
+fn serial_date(count: f64) -> Option<Date> {
+    if count.fract() != 0.0 || !(36_526.0..=73_050.0).contains(&count) {
+        return None;
+    }
+    Date::constant(1899, 12, 30).checked_add(jiff::Span::new().days(count as i64)).ok()
 }
 
 fn check_years(numbers: &[(f64, &Cell)]) -> Result<()> {

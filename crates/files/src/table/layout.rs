@@ -8,6 +8,8 @@ use crate::{Error, Result};
 
 /// How many rows are searched for the header.
 const SAMPLE_ROWS: usize = 500;
+const EXCEL_ERRORS: [&str; 7] =
+    ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"];
 
 pub(super) struct Layout {
     pub(super) notes: Vec<Row>,
@@ -16,8 +18,6 @@ pub(super) struct Layout {
 }
 
 pub(super) fn is_comment(row: &Row) -> bool {
-    const EXCEL_ERRORS: [&str; 7] =
-        ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"];
     let text = &*row.cells[0].text;
     (text.starts_with('#') || text.starts_with("//")) && !EXCEL_ERRORS.contains(&text)
 }
@@ -27,6 +27,7 @@ pub(super) fn arrange(rows: Vec<Row>) -> Result<Layout> {
         return Err(Error::file("the file is empty"));
     };
     let (mut notes, mut body): (Vec<_>, Vec<_>) = rows.into_iter().partition(is_comment);
+    merge_units(&mut body);
     let Some(typical) = typical_row(&body) else {
         let problem = "the file ends without a row of data in two or more columns";
         return Err(Error::line(last_line, problem));
@@ -67,6 +68,38 @@ pub(super) fn arrange(rows: Vec<Row>) -> Result<Layout> {
     Ok(Layout { notes, header, body })
 }
 
+/// Joins a row of units, such as `days,%`, to the row of names above it.
+fn merge_units(rows: &mut Vec<Row>) {
+    const UNITS: [&str; 9] =
+        ["%", "percent", "bp", "bps", "fraction", "years", "months", "weeks", "days"];
+    let is_unit = |cell: &Cell| {
+        cell.text.starts_with(['(', '['])
+            || cell.words().iter().all(|word| UNITS.contains(&&**word))
+    };
+    let are_names_and_units = |pair: &[Row]| {
+        let (names, units) = (&pair[0], &pair[1]);
+        names.cells.len() > 1
+            && names.line() + 1 == units.line()
+            && !pair.iter().any(has_value)
+            && units.cells.iter().all(|cell| is_unit(cell) && names.get(cell.column).is_some())
+    };
+    let Some(index) = rows.windows(2).take(SAMPLE_ROWS).position(are_names_and_units) else {
+        return;
+    };
+    let units = rows.remove(index + 1);
+    for name in &mut rows[index].cells {
+        if let Some(unit) = units.get(name.column) {
+            name.text = format!("{} {}", name.text, unit.text).into();
+        }
+    }
+}
+
+/// What programs write for a missing value.
+fn is_missing(cell: &Cell) -> bool {
+    let mut marks = ["n/a", "na", "nan", "null", "none"].iter().chain(&EXCEL_ERRORS);
+    marks.any(|mark| cell.text.eq_ignore_ascii_case(mark))
+}
+
 fn has_value(row: &Row) -> bool {
     row.cells.iter().any(Cell::is_value)
 }
@@ -93,8 +126,9 @@ fn typical_row(rows: &[Row]) -> Option<usize> {
 /// last. A grid's header has values, but a label or a gap over the first column of them.
 fn header_row(above: &[Row], typical: &Row) -> Option<usize> {
     let first = typical.cells.iter().find(|cell| cell.is_value())?.column;
-    let is_candidate =
-        |row: &Row| row.cells.len() > 1 && !row.get(first).is_some_and(Cell::is_value);
+    let is_candidate = |row: &Row| {
+        row.cells.len() > 1 && !row.get(first).is_some_and(|c| c.is_value() || is_missing(c))
+    };
     let candidates = above.iter().enumerate().filter(|(_, row)| is_candidate(row));
     let best =
         candidates.max_by_key(|(_, row)| (row.width().min(typical.width()), !has_value(row)));

@@ -21,14 +21,15 @@ const MAX_CELLS: usize = 4_000_000;
 /// A cell that is not empty.
 #[derive(Clone, Debug)]
 pub(crate) struct Cell {
-    /// As written, less quotes and outer spaces. A workbook's dates are in ISO form.
+    /// As written, less quotes and outer spaces. A workbook's dates are in ISO form, and its
+    /// percentages have their sign.
     pub(crate) text: Box<str>,
     /// From 1.
     pub(crate) line: usize,
     /// From 1.
     pub(crate) column: usize,
     /// A workbook stored it as a number, so its point is a decimal point.
-    pub(crate) typed: bool,
+    typed: bool,
 }
 
 impl Cell {
@@ -170,3 +171,6 @@ impl Table {
         format!("{}, {header}{skipped}", self.source)
     }
 }
+
+#[cfg(test)]
+mod tests;

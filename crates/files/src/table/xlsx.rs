@@ -3,12 +3,12 @@
 use std::fmt::Display;
 use std::io::{self, Cursor, Read};
 
-use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
+use calamine::{DataRef, Reader, SheetType, SheetVisible, Style, Xlsx};
 
 use super::{Cell, Row, Rows};
 use crate::error::shorten;
 use crate::input::too_large;
-use crate::{Error, MAX_BYTES, Result};
+use crate::{Error, MAX_BYTES, Result, number};
 
 /// Any number of sheets can point to one large part, so the search for a table has an end.
 const MAX_SHEETS: usize = 16;
@@ -27,10 +27,16 @@ pub(super) fn read(bytes: &[u8]) -> Result<(Vec<Row>, String)> {
         // Cell by cell: a range would allocate the whole rectangle around them.
         let mut cells = workbook.worksheet_cells_reader(&sheet.name).map_err(damaged)?;
         let mut rows = Rows::default();
-        while let Some(cell) = cells.next_cell().map_err(damaged)? {
+        let percent: Vec<bool> = cells.styles().iter().map(shows_percent).collect();
+        while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(damaged)? {
             let (row, column) = cell.get_position();
             let typed = matches!(cell.get_value(), DataRef::Int(_) | DataRef::Float(_));
-            rows.push(row as usize + 1, column as usize + 1, &text(cell.get_value()), typed)?;
+            let mut text = text(cell.get_value());
+            // A cell that shows 3% stores 0.03, which a heading in percent would scale again.
+            if typed && percent.get(style) == Some(&true) {
+                text = number::shifted(&text, -2).map_or(text, |value| format!("{value}%"));
+            }
+            rows.push(row as usize + 1, column as usize + 1, &text, typed)?;
         }
         let is_data = |row: &Row| row.cells.len() > 1 && row.cells.iter().any(Cell::is_value);
         if rows.rows.iter().any(is_data) {
@@ -38,6 +44,14 @@ pub(super) fn read(bytes: &[u8]) -> Result<(Vec<Row>, String)> {
         }
     }
     Err(Error::file("the workbook has no table; put it on the first visible sheet"))
+}
+
+/// A percent sign that is quoted or escaped is only a label, and scales nothing.
+fn shows_percent(style: &Style) -> bool {
+    style.number_format.as_ref().is_some_and(|format| {
+        let mut unquoted = format.format_code.split('"').step_by(2);
+        unquoted.any(|part| part.replace("\\%", "").replace("_%", "").contains('%'))
+    })
 }
 
 fn damaged(cause: impl Display) -> Error {

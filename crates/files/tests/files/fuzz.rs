@@ -1,0 +1,62 @@
+//! Damaged input gives an error or a sound curve, and never a panic.
+
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use scmc_files::{parse_date, parse_rate, parse_time, read_curve};
+use scmc_testkit::seeded;
+
+use crate::TODAY;
+use crate::curves::LAYOUTS;
+use crate::workbooks::{ROWS, workbook};
+
+const PIECES: &str = "~,~;~\t~\n~\r~\"~ ~%~-~.~#~/~:~0~1~13~2027~99999999999~1e308~1e-320~nan~y~d~dec~\
+                      é~−~\u{feff}~sep=~df~days~(~)~<~>~ZZZZZZZZ";
+
+/// Places, how many bytes to remove there, and what to put in.
+type Edits = Vec<(Index, usize, &'static str)>;
+
+fn piece() -> impl Strategy<Value = &'static str> {
+    select(PIECES.split('~').collect::<Vec<_>>())
+}
+
+fn edits() -> impl Strategy<Value = Edits> {
+    prop::collection::vec((any::<Index>(), 0..4usize, piece()), 1..6)
+}
+
+fn edited(original: impl Into<Vec<u8>>, edits: &Edits) -> Vec<u8> {
+    let mut bytes = original.into();
+    for (place, removed, piece) in edits {
+        let start = place.index(bytes.len() + 1);
+        bytes.splice(start..bytes.len().min(start + removed), piece.bytes());
+    }
+    bytes
+}
+
+fn check(bytes: &[u8]) {
+    let Ok(curve) = read_curve(bytes, TODAY) else { return };
+    assert!(curve.pillars[0].0 > 0.0 && !curve.reading.contains('\n'));
+    assert!(curve.pillars.is_sorted_by(|a, b| a.0 < b.0));
+    assert!(curve.pillars.iter().all(|(time, rate)| time.is_finite() && rate.is_finite()));
+}
+
+proptest! {
+    #![proptest_config(seeded(2000))]
+
+    #[test]
+    fn damaged_text(layout in select(&LAYOUTS[..]), edits in edits()) {
+        check(&edited(layout, &edits));
+    }
+
+    #[test]
+    fn damaged_workbooks(edits in edits()) {
+        check(&edited(workbook(ROWS), &edits));
+        check(&workbook(&String::from_utf8_lossy(&edited(ROWS, &edits))));
+    }
+
+    #[test]
+    fn jumbles(pieces in prop::collection::vec(piece(), 0..12)) {
+        let text = pieces.concat();
+        let _ = (parse_date(&text), parse_time(&text, TODAY), parse_rate(&text));
+        check(text.as_bytes());
+    }
+}
