@@ -2,6 +2,8 @@
 
 mod failure;
 mod flags;
+mod market;
+mod models;
 mod ncx2;
 mod price;
 mod progress;
@@ -30,7 +32,7 @@ enum Command {
     /// Evaluate a function of the non-central χ² law
     #[command(after_help = ncx2::EXAMPLE)]
     Ncx2(ncx2::Flags),
-    /// Draw from a law, one number a line
+    /// Draw from a law, one number a line, or draw whole paths
     #[command(subcommand)]
     Sample(sample::Law),
 }
@@ -61,4 +63,9 @@ fn main() -> ExitCode {
 /// One number a line, in the shortest form that reads back exactly.
 fn write_numbers(out: &mut dyn Write, values: &[f64]) -> std::io::Result<()> {
     values.iter().try_for_each(|value| writeln!(out, "{value:?}"))
+}
+
+/// Tells the user something on stderr. With that closed there is nobody to tell.
+fn note(text: &str) {
+    let _ = writeln!(std::io::stderr(), "note: {text}");
 }

@@ -5,7 +5,8 @@ use crate::{Block, Error, PathModel, Result, check};
 /// The law of the log-spot at each date, given a block of paths of a model's other factors.
 ///
 /// Each block has a row for each date. With a standard Brownian motion W that is independent of
-/// them all, ln(spot / forward) = `means` + W(`clocks`).
+/// them all, ln(spot / forward) = `means` + W(`clocks`). Both the spot and the forward are taken less
+/// any [offset](crate::PathLayout::offsets).
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct GaussianLaw {
@@ -90,7 +91,8 @@ pub trait EuropeanPuts: Send + Sync {
     /// The typical error of [`later_puts`](Self::later_puts), as a fraction of the strike.
     fn later_error(&self) -> Result<f64>;
 
-    /// Puts on the geometric mean of the spots at all the dates, if the model can price them.
+    /// Puts on the geometric mean of the spots at all the dates, each less any
+    /// [offset](crate::PathLayout::offsets), if the model can price them.
     fn geometric_puts(&self, _strikes: &[f64]) -> Option<GeometricPuts> {
         None
     }

@@ -3,7 +3,7 @@
 use scmc_core::Result;
 use scmc_pricing::{Black, Payoff};
 
-use crate::asset::Asset;
+use crate::asset::Dynamics;
 use crate::job::Job;
 use crate::request::Style;
 use crate::verdict::Value;
@@ -29,12 +29,10 @@ impl Smile {
         if job.style() != Style::European || trade.payoff.is_digital() {
             return None;
         }
-        let (forward, shift) = match &job.asset {
-            Asset::Heston(model) => (model.forward(trade.expiry).ok()?, 0.0),
-            Asset::Sabr(model) => (model.forward(), model.shift()),
-            Asset::Basket(_) => return None,
-        };
-        let discount = job.asset.discount(trade.expiry).ok()?;
+        let shift =
+            if let Dynamics::Sabr(model) = &job.asset.dynamics { model.shift() } else { 0.0 };
+        let (forward, discount) =
+            (job.asset.forward(trade.expiry), job.asset.discount(trade.expiry));
         let black = Black::new(forward + shift, trade.expiry).ok()?.with_discount(discount).ok()?;
         Some(Self { black, forward, discount, shift })
     }

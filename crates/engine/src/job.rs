@@ -2,10 +2,13 @@
 
 use scmc_core::{Error, Result, check};
 
-use crate::asset::Asset;
+use crate::asset::{Asset, Dynamics};
 use crate::request::Style;
 use crate::simulation::{Plan, Simulation};
 use crate::{Contract, Payoff, Report, Request, Scheme, Trade, basket, formula};
+
+/// The scale of a variance contract: a volatility of about 30%.
+const USUAL_VARIANCE: f64 = 0.1;
 
 /// A request that has been checked.
 pub(crate) struct Job<'a> {
@@ -22,23 +25,27 @@ pub(crate) enum Answer {
 
 impl<'a> Job<'a> {
     pub(crate) fn new(request: &'a Request) -> Result<Self> {
-        let asset = Asset::new(request)?;
-        request.trade.check()?;
-        if request.trade.expiry > 0.0 {
-            asset.discount(request.trade.expiry)?;
+        let (asset, trade) = (Asset::new(request)?, &request.trade);
+        trade.check()?;
+        if trade.expiry > 0.0 {
+            asset.carry.check_expiry(trade.expiry)?;
         }
-        check::all_within("strike", &request.trade.strike, asset.strikes())?;
+        if !trade.payoff.style().is_on_returns() {
+            check::all_within("strike", &trade.strike, asset.strikes())?;
+        }
         request.accuracy.check()?;
         let scheme = request.method.scheme;
-        let suits = match asset {
-            Asset::Heston(_) => scheme.is_for_heston(),
-            Asset::Sabr(_) => scheme.is_for_sabr(),
-            Asset::Basket(_) => scheme.is_for_basket(),
+        let suits = match asset.dynamics {
+            Dynamics::Heston(_) => scheme.is_for_heston(),
+            Dynamics::Sabr(_) => scheme.is_for_sabr(),
+            Dynamics::Basket(_) => scheme.is_for_basket(),
         };
         if !suits {
             return Err(Error::incompatible(format!("`scheme` {scheme} is not for this model")));
         }
-        Ok(Self { request, asset })
+        let job = Self { request, asset };
+        crate::simulation::check_contract(&job)?;
+        Ok(job)
     }
 
     pub(crate) fn style(&self) -> Style {
@@ -48,7 +55,12 @@ impl<'a> Job<'a> {
     /// The size against which this trade's price is large or small.
     pub(crate) fn scale(&self) -> f64 {
         let trade = &self.request.trade;
-        if trade.payoff.is_digital() { 1.0 } else { self.asset.size(trade.expiry) }
+        match self.style() {
+            Style::Variance => USUAL_VARIANCE,
+            Style::Cliquet | Style::Autocall => 1.0,
+            _ if trade.payoff.is_digital() => 1.0,
+            _ => self.asset.size(trade.expiry),
+        }
     }
 
     /// The absolute tolerance that is asked for, or else the default one.
@@ -70,15 +82,13 @@ impl<'a> Job<'a> {
         self.tolerance(price).unwrap_or(self.absolute_tolerance())
     }
 
-    /// Whether today's spot is at or beyond a barrier.
-    pub(crate) fn is_past_barrier(&self) -> bool {
-        let (lower, upper) = self.request.trade.corridor();
-        self.asset.spot() <= lower || self.asset.spot() >= upper
-    }
-
-    /// Whether a continuous barrier has been touched already.
-    fn is_touched(&self) -> bool {
-        self.request.trade.is_continuous() && self.is_past_barrier()
+    /// Whether a barrier has been touched already: by a past fixing, or by today's spot if that is
+    /// watched.
+    pub(crate) fn is_touched(&self) -> bool {
+        let trade = &self.request.trade;
+        let watches_today = trade.is_continuous() || trade.expiry == 0.0;
+        let today = watches_today.then_some(&self.asset.spot);
+        trade.past.iter().chain(today).any(|&spot| trade.is_touched_by(spot))
     }
 
     /// The prices of a knock-in that has started, which is now a European option.
@@ -104,18 +114,18 @@ impl<'a> Job<'a> {
         } else if self.is_touched() && self.style() == Style::KnockIn {
             return self.price_as_vanilla().map(Answer::Done);
         } else if self.is_touched() || (trade.expiry == 0.0 && own.is_none()) {
-            return self.report(formula::settled(self)?).map(Answer::Done);
+            return self.report(formula::settled(self)).map(Answer::Done);
         } else if method.scheme.is_formula() {
             return self.report(formula::price(self, method.scheme)?).map(Answer::Done);
         }
         let wants_paths = accuracy.paths.is_some() || !method.path_settings().is_empty();
         if method.scheme == Scheme::Auto
             && !wants_paths
-            && let Some(found) = formula::fastest(self)?
+            && let Some(found) = formula::fastest(self)
         {
             return self.report(found).map(Answer::Done);
         }
-        if let Asset::Basket(assets) = &self.asset
+        if let Dynamics::Basket(assets) = &self.asset.dynamics
             && basket::takes_least_squares(self.request)
         {
             return self.report(basket::least_squares(self, assets)?).map(Answer::Done);

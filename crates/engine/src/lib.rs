@@ -17,9 +17,10 @@ pub use notice::{Cause, Notice};
 pub use prepared::Prepared;
 pub use report::{Quote, Report};
 pub use request::{
-    Accuracy, Basis, Market, MeanShift, Method, Model, Monitoring, Ordering, Payoff, Points,
+    Accuracy, Basis, Market, MeanShift, Method, Model, Monitoring, Ordering, Payoff, Points, Rates,
     Request, Rule, Scheme, Solver, Trade, Word,
 };
 pub use scmc_core::{Block, Error, Monitor, PathLayout, Result, Stage, Update};
 pub use scmc_pricing::{Contract, Paths, from_fn, try_from_fn};
+pub use simulation::PathSampler;
 pub use tally::Tally;

@@ -91,10 +91,11 @@ impl Request {
             }
             answer => answer,
         };
-        // JSON has no infinity. No path reaches the largest barriers either.
+        // JSON has no infinity. No path reaches the largest limits either.
         let mut request = self.clone();
-        for barrier in [&mut request.trade.lower, &mut request.trade.upper].into_iter().flatten() {
-            *barrier = barrier.clamp(f64::MIN, f64::MAX);
+        let crate::Trade { lower, upper, floor, cap, .. } = &mut request.trade;
+        for limit in [lower, upper, floor, cap].into_iter().flatten() {
+            *limit = limit.clamp(f64::MIN, f64::MAX);
         }
         Ok(Prepared::new(request, answer))
     }

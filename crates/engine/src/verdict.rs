@@ -2,10 +2,9 @@
 
 use scmc_core::{Error, Estimate, Result};
 
-use crate::asset::Asset;
+use crate::asset::Dynamics;
 use crate::implied::{self, Volatility};
 use crate::job::Job;
-use crate::request::Style;
 use crate::{Cause, Notice, Quote, Report};
 
 /// What a method found for one output.
@@ -29,6 +28,11 @@ impl Value {
     pub(crate) fn sampled(estimate: &Estimate, bias: Option<f64>) -> Self {
         let doubts = estimate.warning.map(Notice::of_sample).into_iter().collect();
         Self { price: estimate.value, error: estimate.error, bias, doubts, ..Self::default() }
+    }
+
+    pub(crate) fn scale(&mut self, factor: f64) {
+        (self.price, self.error) = (factor * self.price, factor * self.error);
+        self.bias = self.bias.map(|bias| factor * bias);
     }
 
     /// The error plus the bias, as far as that is known.
@@ -110,7 +114,11 @@ impl Job<'_> {
             return Err(Error::bad_value("the pricing method", bad, "a price or its error"));
         }
         // Parity or a control can leave a worthless option's estimate a little below zero.
-        let price = if self.style() == Style::Custom { value.price } else { value.price.max(0.0) };
+        let price = if self.request.trade.payoff.may_be_negative() {
+            value.price
+        } else {
+            value.price.max(0.0)
+        };
         let volatility = value.volatility.or_else(|| implied::of_price(self, strike?, value));
         let mut quote = Quote {
             strike,
@@ -132,8 +140,9 @@ impl Job<'_> {
     pub(crate) fn doubts(&self) -> Vec<Notice> {
         let trade = &self.request.trade;
         let mut doubts = Vec::new();
-        if trade.expiry > 0.0 && self.is_past_barrier() {
-            let barrier = if self.asset.spot() <= trade.corridor().0 { "lower" } else { "upper" };
+        let was_touched = trade.past.iter().any(|&spot| trade.is_touched_by(spot));
+        if trade.expiry > 0.0 && !was_touched && trade.is_touched_by(self.asset.spot) {
+            let barrier = if self.asset.spot <= trade.corridor().0 { "lower" } else { "upper" };
             let effect = match trade.is_continuous() {
                 true => "it has been touched",
                 false => "today is not a fixing, so that does not count as a touch",
@@ -142,7 +151,8 @@ impl Job<'_> {
                 format!("the spot is already at or past the barrier `{barrier}`; {effect}");
             doubts.push(Notice::new(Cause::BarrierPassed, message));
         }
-        if matches!(&self.asset, Asset::Sabr(model) if model.is_strict_local_martingale()) {
+        if matches!(&self.asset.dynamics, Dynamics::Sabr(model) if model.is_strict_local_martingale())
+        {
             doubts.push(Notice::new(
                 Cause::LocalMartingale,
                 "with `beta` 1 and `rho` above 0 the forward is a strict local martingale; calls \

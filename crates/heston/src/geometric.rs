@@ -2,20 +2,15 @@
 
 use scmc_core::{GeometricPuts, Result, Stage, TimeGrid, Update, check};
 
-use crate::Heston;
+use crate::PiecewiseHeston;
 use crate::filon::Filon;
+use crate::fourier::Transform;
 use crate::lewis::Strip;
 
 /// The nodes to a panel of the rule, and of the rougher one that it is checked against.
 const ORDERS: [usize; 2] = [9, 6];
 
-/// For each interval up to a date, its length and the share of the fixings that come after its start.
-pub(crate) fn periods(dates: &[f64]) -> Vec<(f64, f64)> {
-    let lengths = [0.0].iter().chain(dates).zip(dates).map(|(start, end)| end - start);
-    lengths.enumerate().map(|(k, length)| (length, 1.0 - k as f64 / dates.len() as f64)).collect()
-}
-
-impl Heston {
+impl PiecewiseHeston {
     /// The prices of puts on the geometric mean of the spots at the grid's dates, paid at the last.
     ///
     /// Strikes may be from 1e-80 to 1e80. The logarithm of that mean is a weighted sum of returns, so
@@ -24,22 +19,22 @@ impl Heston {
     /// where ρ is near ±1 or the variance sticks at 0.
     ///
     /// ```
-    /// use scmc_heston::{Heston, TimeGrid};
+    /// use scmc_heston::{Heston, PiecewiseHeston, TimeGrid};
     ///
     /// let model = Heston::builder().spot(100.0).v0(0.04).kappa(1.5).theta(0.04).sigma(0.6).rho(-0.7).build()?;
-    /// let one_fixing = model.geometric_puts(&TimeGrid::uniform(1.0, 1)?, &[95.0])?;
+    /// let one_fixing = PiecewiseHeston::from(model).geometric_puts(&TimeGrid::uniform(1.0, 1)?, &[95.0])?;
     /// assert!((one_fixing.prices[0] - model.fourier(1.0)?.put(95.0)?).abs() < 1e-5);
     /// # Ok::<(), scmc_heston::Error>(())
     /// ```
     pub fn geometric_puts(&self, grid: &TimeGrid, strikes: &[f64]) -> Result<GeometricPuts> {
         check::count("number of strikes", strikes.len(), 1..=1000)?;
         check::all_within("strike", strikes, 1e-80..=1e80)?;
-        let (dates, discount) = (grid.dates(), self.discount(grid.expiry())?);
-        let periods = periods(dates);
-        let cumulant = |z| self.weighted_cumulant(z, &periods);
+        let (dates, discount) = (grid.dates(), self.first().discount(grid.expiry())?);
+        let log_mean = self.log_mean(dates);
+        let cumulant = |z| log_mean.cumulant(z);
         let growth = cumulant(1.0.into()).re;
         let forward =
-            self.forward_at(dates.iter().sum::<f64>() / dates.len() as f64) * growth.exp();
+            self.first().forward_at(dates.iter().sum::<f64>() / dates.len() as f64) * growth.exp();
         // Black's model with this variance has the same moment of order ½.
         let variance = (4.0 * growth - 8.0 * cumulant(0.5.into()).re).max(1e-200);
         let unit = variance.sqrt();

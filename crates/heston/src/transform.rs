@@ -17,7 +17,7 @@ impl Heston {
     }
 
     /// κ − ρσz, and its square less σ²z(z − 1), expanded so that z² cancels exactly at ρ = ±1.
-    fn riccati(&self, z: Complex64) -> (Complex64, Complex64) {
+    pub(crate) fn riccati(&self, z: Complex64) -> (Complex64, Complex64) {
         let Self { kappa, sigma, rho, .. } = *self;
         let s = sigma * z;
         let square =
@@ -29,26 +29,6 @@ impl Heston {
     pub(crate) fn cumulant(&self, z: Complex64, time: f64) -> Complex64 {
         let (beta, square) = self.riccati(z);
         self.variance_process().affine_exponent(z * (z - 1.0), beta, square, time)
-    }
-
-    /// ln E[exp(z Σ wₖXₖ)], where Xₖ is the change in ln(S/F) over the kth of these periods. Each is
-    /// a length and its weight w.
-    pub(crate) fn weighted_cumulant(&self, z: Complex64, periods: &[(f64, f64)]) -> Complex64 {
-        let process = self.variance_process();
-        let (mut constant, mut per_variance) = (Complex64::ZERO, Complex64::ZERO);
-        for &(length, weight) in periods.iter().rev() {
-            let z = z * weight;
-            let (more, next) =
-                process.affine_step(z * (z - 1.0), self.riccati(z), length, per_variance);
-            (constant, per_variance) = (constant + more, next);
-        }
-        constant + per_variance * self.v0
-    }
-
-    /// A sample variance settles only if the fourth moment is modest: e⁶ is that of a lognormal
-    /// law with unit log-variance.
-    pub(crate) fn has_heavy_tail(&self, time: f64) -> bool {
-        !(self.has_moment(4.0, time) && self.cumulant(4.0.into(), time).re < 6.0)
     }
 
     /// Whether E[S^order] is finite at `time` (Andersen and Piterbarg, 2007).

@@ -33,9 +33,12 @@ impl<'a> ConditionalBlack<'a> {
         control: bool,
     ) -> Self {
         let (layout, heavy) = (model.layout(), model.has_heavy_tail());
-        let forward = layout.forward();
+        // Only the spot less its offset is lognormal.
+        let offset = layout.offsets()[layout.offsets().len() - 1];
+        let forward = layout.forward() - offset;
         let (digital, wanted) = (contract.payoff.is_digital(), contract.payoff.side());
-        let leg = |&strike: &f64| {
+        let leg = |strike: &f64| {
+            let strike = strike - offset;
             let side = match digital {
                 true => wanted,
                 false if heavy || strike < forward => -1.0,

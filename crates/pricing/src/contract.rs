@@ -43,6 +43,12 @@ pub trait Contract: Sync {
         false
     }
 
+    /// Whether the payoff reads [`Paths::variances`]. The model must then be
+    /// [`ConditionallyGaussian`](crate::ConditionallyGaussian).
+    fn uses_variances(&self) -> bool {
+        false
+    }
+
     /// Whether the mean payoff only bounds the contract's price from below.
     fn is_lower_bound(&self) -> bool {
         false
@@ -76,9 +82,9 @@ pub trait Contract: Sync {
         Default::default()
     }
 
-    /// The levels of the mean spot at which the payoff has a kink. Options on the geometric mean that
-    /// are struck there serve as controls, and take the place of the Europeans.
-    fn mean_strikes(&self) -> Vec<f64> {
+    /// The levels of the mean spot, less its offsets, at which the payoff has a kink. Options on the
+    /// geometric mean that are struck there serve as controls, and take the place of the Europeans.
+    fn mean_strikes(&self, _layout: &PathLayout) -> Vec<f64> {
         Vec::new()
     }
 

@@ -44,7 +44,7 @@ impl Controls {
         let Some(puts) = model.european_puts().filter(|_| contract.as_european().is_none()) else {
             return controls;
         };
-        let strikes = spread(&contract.mean_strikes(), MAX_KINKS);
+        let strikes = spread(&contract.mean_strikes(layout), MAX_KINKS);
         match puts.geometric_puts(&strikes) {
             Some(geometric) => {
                 let known = |(&strike, price): (&f64, f64)| Known {
@@ -82,7 +82,11 @@ impl Controls {
             }
             rows = first + 2..;
         }
-        let means = if self.geometric.is_empty() { Vec::new() } else { paths.geometric_means() };
+        let means = if self.geometric.is_empty() {
+            Vec::new()
+        } else {
+            paths.geometric_means(paths.layout.offsets())
+        };
         let options = self.europeans.iter().map(|known| (known, paths.last()));
         for ((known, underlying), row) in
             options.chain(self.geometric.iter().map(|known| (known, &means[..]))).zip(&mut rows)
@@ -102,7 +106,7 @@ impl Controls {
 
     /// The same controls, averaged over z. The mean spot is of a dozen dates at most.
     pub(crate) fn of_lines(&self, lines: &Lines<'_>, values: &mut Block, first: usize) {
-        let forwards = lines.layout.forwards();
+        let (forwards, offsets) = (lines.layout.forwards(), lines.layout.offsets());
         let dates: Vec<_> =
             (0..forwards.len()).rev().step_by(forwards.len().div_ceil(12)).collect();
         dispatch!(isa => for at in isa.groups(values.samples()) {
@@ -110,16 +114,16 @@ impl Controls {
             if self.has_spots {
                 let mut sum = isa.splat(0.0);
                 for &date in &dates {
-                    sum = sum + (lines.line(isa, date, at).mean() - forwards[date]);
+                    sum = sum + (lines.line(isa, date, at).mean() + (offsets[date] - forwards[date]));
                 }
-                (last.mean() - lines.layout.forward()).store(&mut values.row_mut(row)[at..]);
+                (last.mean() + (lines.last_offset() - lines.layout.forward())).store(&mut values.row_mut(row)[at..]);
                 (sum / dates.len() as f64).store(&mut values.row_mut(row + 1)[at..]);
                 row += 2;
             }
             let mean = if self.geometric.is_empty() { last } else { lines.geometric(isa, at) };
-            for (line, options) in [(last, &self.europeans), (mean, &self.geometric)] {
+            for (line, offset, options) in [(last, lines.last_offset(), &self.europeans), (mean, 0.0, &self.geometric)] {
                 for known in options {
-                    (line.payoff(known.payoff, known.strike) - known.mean).store(&mut values.row_mut(row)[at..]);
+                    (line.payoff(known.payoff, known.strike - offset) - known.mean).store(&mut values.row_mut(row)[at..]);
                     row += 1;
                 }
             }

@@ -7,6 +7,7 @@ mod contracts;
 mod controls;
 mod exercise;
 mod lines;
+mod market;
 mod paths;
 mod payoff;
 mod pricer;
@@ -16,11 +17,15 @@ mod strip;
 
 pub use black::Black;
 pub use contract::{Contract, Preintegrable};
-pub use contracts::{Asian, Barrier, European, Lookback, from_fn, try_from_fn};
+pub use contracts::{
+    Asian, Autocall, Barrier, Cliquet, European, ForwardStart, Lookback, Variance, from_fn,
+    try_from_fn,
+};
 #[doc(hidden)]
 pub use exercise::RuleParts;
 pub use exercise::{Bermudan, ExerciseRule};
 pub use lines::Lines;
+pub use market::{Carry, Curve, OnMarket};
 pub use paths::Paths;
 pub use payoff::Payoff;
 pub use pricer::{MeanShift, Points, Pricer, Prices};

@@ -12,7 +12,8 @@ pub(crate) const FAR: f64 = 60.0;
 
 /// A block of paths, each known but for one standard normal score z.
 ///
-/// At each date, the logarithm of the spot is `intercepts` + `slopes` × z.
+/// At each date, the logarithm of the spot is `intercepts` + `slopes` × z. That is of the spot less
+/// the layout's [offset](PathLayout::offsets), if it has any.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Lines<'a> {
@@ -22,6 +23,8 @@ pub struct Lines<'a> {
     pub intercepts: &'a Block,
     /// A row for each date. They are positive, and do not fall from one date to the next.
     pub slopes: &'a Block,
+    /// As in [`Paths::variances`](crate::Paths::variances).
+    pub variances: &'a Block,
     /// A uniform for each path that nothing else uses, to shift a quadrature rule in z at random.
     pub spare: &'a [f64],
     pub(crate) between: Option<Between<'a>>,
@@ -62,13 +65,20 @@ impl Lines<'_> {
     /// The barriers are watched at the dates or, if the contract
     /// [uses extremes](crate::Contract::uses_highs), continuously from today.
     pub fn untouched(&self, lower: f64, upper: f64) -> (Vec<f64>, Vec<f64>) {
+        self.untouched_until(self.slopes.rows(), lower, upper)
+    }
+
+    /// The same for the first so many dates.
+    pub(crate) fn untouched_until(
+        &self,
+        dates: usize,
+        lower: f64,
+        upper: f64,
+    ) -> (Vec<f64>, Vec<f64>) {
         let limit = |side: f64, barrier: f64| {
             let mut limits = vec![FAR; self.intercepts.samples()];
-            let log_barrier = barrier.max(0.0).ln();
-            if log_barrier.is_finite() {
-                dispatch!(isa => self.tighten(isa, side, log_barrier, &mut limits));
-            } else if side * log_barrier < 0.0 {
-                limits.fill(-FAR);
+            if side * barrier < f64::MAX {
+                dispatch!(isa => self.tighten(isa, dates, side, barrier, &mut limits));
             }
             limits.iter().map(|limit| side * limit.max(-FAR)).collect()
         };
@@ -77,31 +87,38 @@ impl Lines<'_> {
 
     /// Lowers `limits` to the greatest `side` × z at which the barrier on that side is not touched.
     #[inline(always)]
-    fn tighten<S: Isa>(&self, isa: S, side: f64, log_barrier: f64, limits: &mut [f64]) {
-        let samples = limits.len();
-        for date in 0..self.intercepts.rows() {
+    fn tighten<S: Isa>(&self, isa: S, dates: usize, side: f64, barrier: f64, limits: &mut [f64]) {
+        let (samples, plain) = (limits.len(), log_level(barrier));
+        let less = |offset: f64| if offset == 0.0 { plain } else { log_level(barrier - offset) };
+        for date in 0..dates.min(self.slopes.rows()) {
+            // A dividend at this date moves the barrier only once the interval is over.
+            let (during, after) =
+                (less(self.layout.starting_offsets()[date]), less(self.layout.offsets()[date]));
+            let nearer =
+                if self.between.is_some() && during * side < after * side { during } else { after };
             for at in isa.groups(samples) {
-                let room = (log_barrier - isa.load(&self.intercepts.row(date)[at..])) * side;
-                let slope = isa.load(&self.slopes.row(date)[at..]);
-                let mut limit = isa.load(&limits[at..]).min(room / slope);
+                let Line { intercept, slope } = self.line(isa, date, at);
+                let mut limit = isa.load(&limits[at..]).min((nearer - intercept) * side / slope);
                 if let Some(between) = &self.between {
-                    let (mut start, mut start_slope) =
-                        (isa.splat(between.log_spot), isa.splat(1e-200));
-                    if date > 0 {
-                        start = isa.load(&self.intercepts.row(date - 1)[at..]);
-                        start_slope = isa.load(&self.slopes.row(date - 1)[at..]);
-                    }
+                    let today =
+                        Line { intercept: isa.splat(between.log_spot), slope: isa.splat(1e-200) };
+                    let start = if date > 0 { self.line(isa, date - 1, at) } else { today };
+                    let rooms = [(during - start.intercept) * side, (during - intercept) * side];
                     let excursion = between.excursion(isa, side, date, at);
-                    let start_room = (log_barrier - start) * side;
                     limit =
-                        limit.min(crossing(excursion, (start_room, start_slope), (room, slope)));
+                        limit.min(crossing(excursion, (rooms[0], start.slope), (rooms[1], slope)));
                 }
                 limit.store(&mut limits[at..]);
             }
         }
-        if self.between.is_some_and(|between| (log_barrier - between.log_spot) * side <= 0.0) {
+        let today = less(self.layout.starting_offsets()[0]);
+        if self.between.is_some_and(|between| (today - between.log_spot) * side <= 0.0) {
             limits.fill(-FAR);
         }
+    }
+
+    pub(crate) fn last_offset(&self) -> f64 {
+        self.layout.offsets()[self.slopes.rows() - 1]
     }
 
     /// The highest log-spot at each of these scores or, if `side` is −1, the lowest.
@@ -166,6 +183,11 @@ impl Lines<'_> {
     }
 }
 
+/// The logarithm of a level. One of 0 or less gets a finite value that no path reaches.
+fn log_level(level: f64) -> f64 {
+    if level > 0.0 { level.ln() } else { -1e6 }
+}
+
 /// The z at which a step's peak just reaches the barrier, given the room at each of its ends as a
 /// falling line in z. That is the smaller root of (p − bz)(q − cz) = reach.
 #[inline(always)]
@@ -209,6 +231,12 @@ impl<S: Isa> Line<S> {
     fn root(self, strike: f64) -> Vector<S> {
         let gap = strike.max(0.0).ln() - self.intercept;
         ((gap + 1e-90) / self.slope).max(-FAR).min(FAR)
+    }
+
+    /// The z from which the value is at or above the level. A tie counts as reached.
+    #[inline(always)]
+    pub(crate) fn reach(self, level: f64) -> Vector<S> {
+        ((log_level(level) - self.intercept - 1e-90) / self.slope).max(-FAR).min(FAR)
     }
 
     /// The mean of the payoff times the indicator that z is between the limits.

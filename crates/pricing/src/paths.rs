@@ -19,6 +19,9 @@ pub struct Paths<'a> {
     pub highs: &'a Block,
     /// The same for the lowest spot.
     pub lows: &'a Block,
+    /// For each date, the log-spot's quadratic variation since the date before, if the contract
+    /// [uses](crate::Contract::uses_variances) it. Otherwise no rows.
+    pub variances: &'a Block,
 }
 
 impl Paths<'_> {
@@ -32,9 +35,12 @@ impl Paths<'_> {
         fold_rows(self.spots, start, step)
     }
 
-    /// Each path's geometric mean, which is NaN if a spot is negative.
-    pub(crate) fn geometric_means(&self) -> Vec<f64> {
+    /// Each path's geometric mean of its spots less these `offsets`. It is NaN if one is negative.
+    pub(crate) fn geometric_means(&self, offsets: &[f64]) -> Vec<f64> {
         let (mut logs, share) = (self.spots.clone(), 1.0 / self.spots.rows() as f64);
+        for (date, offset) in offsets.iter().enumerate().filter(|(_, offset)| **offset != 0.0) {
+            logs.row_mut(date).iter_mut().for_each(|spot| *spot = (*spot - offset).max(0.0));
+        }
         scmc_simd::ln(logs.values_mut());
         let mut means = fold_rows(&logs, 0.0, |mean, log| mean + share * log);
         scmc_simd::exp(&mut means);
@@ -52,8 +58,17 @@ impl Paths<'_> {
 }
 
 pub(crate) fn fold_rows(block: &Block, start: f64, step: impl Fn(f64, f64) -> f64) -> Vec<f64> {
+    fold_first_rows(block, block.rows(), start, step)
+}
+
+pub(crate) fn fold_first_rows(
+    block: &Block,
+    rows: usize,
+    start: f64,
+    step: impl Fn(f64, f64) -> f64,
+) -> Vec<f64> {
     let mut folded = vec![start; block.samples()];
-    dispatch!(_isa => for row in 0..block.rows() {
+    dispatch!(_isa => for row in 0..rows.min(block.rows()) {
         for (value, &next) in folded.iter_mut().zip(block.row(row)) {
             // A comparison would drop a NaN, and hide a broken model.
             *value = if next.is_nan() || value.is_nan() { f64::NAN } else { step(*value, next) };

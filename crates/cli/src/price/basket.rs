@@ -3,8 +3,9 @@
 use scmc_engine::{Basis, Market, Method, Model, Payoff, Request, Scheme, Solver, Trade};
 
 use super::accuracy::AccuracyFlags;
-use crate::failure::EXIT_STATUS;
+use crate::failure::{EXIT_STATUS, Failure};
 use crate::flags::{count, real, whole, word, word_among};
+use crate::market::{Calendar, rate};
 
 pub(crate) fn help() -> String {
     format!(
@@ -35,15 +36,18 @@ pub(crate) struct Flags {
     /// The correlation of every pair, or the whole matrix row by row
     #[arg(long, value_name = "R,…", default_value = "0", value_delimiter = ',', value_parser = real)]
     corr: Vec<f64>,
-    /// Interest rate, continuously compounded
-    #[arg(long, value_name = "r", default_value = "0", value_parser = real)]
-    rate: f64,
+    /// Interest rate, continuously compounded: a number (0.05 or 5%), zero rates (6m:2%,1y:3%), or
+    /// a file of them
+    #[arg(long, value_name = "r", default_value = "0")]
+    rate: String,
     /// Dividend yields: one each, or one for all
-    #[arg(long, value_name = "q,…", default_value = "0", value_delimiter = ',', value_parser = real)]
+    #[arg(long, value_name = "q,…", default_value = "0", value_delimiter = ',', value_parser = rate)]
     div: Vec<f64>,
     /// How to compute the price
     #[arg(long, default_value = "simulation", value_parser = word_among(Scheme::is_for_basket))]
     scheme: Scheme,
+    #[command(flatten)]
+    calendar: Calendar,
     #[command(flatten)]
     contract: Contract,
     #[command(flatten)]
@@ -55,9 +59,9 @@ pub(crate) struct Flags {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Contract")]
 struct Contract {
-    /// Time to expiry, in years
-    #[arg(long, value_name = "T", value_parser = real)]
-    expiry: f64,
+    /// Time to expiry: years, a tenor or a date
+    #[arg(long, value_name = "T")]
+    expiry: String,
     /// Strikes, separated by commas
     #[arg(long, value_name = "K,…", required = true, value_delimiter = ',', value_parser = real)]
     strike: Vec<f64>,
@@ -88,17 +92,19 @@ struct Sampling {
 }
 
 impl Flags {
-    pub(crate) fn request(&self) -> Request {
+    pub(crate) fn request(&self) -> Result<Request, Failure> {
         let Self { contract, sampling, .. } = self;
         let model = Model::Basket { vol: self.vol.clone(), corr: self.corr.clone() };
-        let market = Market::basket(&self.spot).rate(self.rate).divs(&self.div);
-        let trade = Trade::new(contract.payoff, contract.expiry);
+        let market = Market::basket(&self.spot)
+            .rate(self.calendar.rates("--rate", &self.rate)?)
+            .divs(&self.div);
+        let trade = Trade::new(contract.payoff, self.calendar.time("--expiry", &contract.expiry)?);
         let mut method = Method::default().scheme(self.scheme).seed(sampling.seed);
         method.degree = sampling.degree;
         method.basis = sampling.basis;
         method.solver = sampling.solver;
-        Request::new(model, market, trade.strikes(&contract.strike).weights(&contract.weights))
+        Ok(Request::new(model, market, trade.strikes(&contract.strike).weights(&contract.weights))
             .accuracy(self.accuracy.accuracy())
-            .method(method)
+            .method(method))
     }
 }

@@ -2,11 +2,10 @@
 
 mod accuracy;
 mod basket;
-mod contract;
-mod heston;
+pub(crate) mod contract;
 mod method;
 mod report;
-mod sabr;
+mod single;
 mod table;
 
 use std::io::Write;
@@ -17,15 +16,16 @@ use scmc_engine::Request;
 use self::report::Format;
 use crate::failure::Failure;
 use crate::flags::Threads;
+use crate::models::{HestonFlags, SabrFlags};
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Model {
     /// Options under the Heston stochastic volatility model
-    #[command(after_help = heston::help())]
-    Heston(Priced<heston::Flags>),
+    #[command(after_help = single::heston_help())]
+    Heston(Priced<single::Flags<HestonFlags>>),
     /// Options under the SABR model, absorbed at zero
-    #[command(after_help = sabr::help())]
-    Sabr(Priced<sabr::Flags>),
+    #[command(after_help = single::sabr_help())]
+    Sabr(Priced<single::Flags<SabrFlags>>),
     /// Options on several Black–Scholes assets
     #[command(after_help = basket::help())]
     Basket(Priced<basket::Flags>),
@@ -56,9 +56,9 @@ impl<F: clap::Args> Priced<F> {
 impl Model {
     pub(crate) fn run(&self, out: &mut dyn Write) -> Result<(), Failure> {
         match self {
-            Self::Heston(priced) => priced.run(priced.flags.request(), out),
-            Self::Sabr(priced) => priced.run(priced.flags.request(), out),
-            Self::Basket(priced) => priced.run(priced.flags.request(), out),
+            Self::Heston(priced) => priced.run(priced.flags.request()?, out),
+            Self::Sabr(priced) => priced.run(priced.flags.request()?, out),
+            Self::Basket(priced) => priced.run(priced.flags.request()?, out),
         }
     }
 }

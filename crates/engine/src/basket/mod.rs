@@ -8,7 +8,8 @@ pub(crate) use paths::BasketPaths;
 use scmc_core::{Block, Error, Result, check};
 use scmc_polymodel::BlackScholes;
 
-use crate::{Market, Payoff, Trade};
+use crate::asset::one_each;
+use crate::{Market, Payoff, Rates, Trade};
 
 /// The assets, and the one value that a payoff forms of them.
 #[derive(Clone, Debug, PartialEq)]
@@ -21,24 +22,22 @@ pub(crate) struct Basket {
     is_least: bool,
 }
 
-/// One value for each of the assets, from that many or from one for all.
-fn for_each_asset(name: &'static str, values: &[f64], assets: usize) -> Result<Vec<f64>> {
-    match *values {
-        [value] => Ok(vec![value; assets]),
-        _ if values.len() == assets => Ok(values.to_vec()),
-        _ => Err(Error::invalid(name, values.len() as f64, format!("1, or {assets}: one a spot"))),
-    }
-}
-
 impl Basket {
     pub(crate) fn new(market: &Market, vols: &[f64], corr: &[f64], trade: &Trade) -> Result<Self> {
         let assets = check::count("number of spots", market.spot.len(), 1..=1000)?;
         let is_least = trade.payoff == Payoff::MinPut;
-        let vols = for_each_asset("number of vols", vols, assets)?;
-        let divs = if market.div.is_empty() { &[0.0][..] } else { &market.div };
+        let vols = one_each("number of vols", vols, assets, "spot")?;
+        // With one date, a curve is as good as its zero rate until then.
+        let time = if trade.expiry > 0.0 { trade.expiry.min(1000.0) } else { 1.0 };
+        let zero_rate = |rates: &Rates, is_yield| match rates {
+            Rates::Flat(rate) => Ok(*rate),
+            _ => Ok(rates.curve(is_yield)?.integral(time) / time),
+        };
+        let divs = market.div.iter().map(|div| zero_rate(div, true)).collect::<Result<Vec<_>>>()?;
+        let divs = if divs.is_empty() { vec![0.0] } else { divs };
         let model = BlackScholes::new(&market.spot, &vols)?
-            .with_rate(market.rate)?
-            .with_dividends(&for_each_asset("number of dividends", divs, assets)?)?;
+            .with_rate(zero_rate(&market.rate, false)?)?
+            .with_dividends(&one_each("number of dividends", &divs, assets, "spot")?)?;
         let model = match *corr {
             [] => model,
             [corr] => model.with_correlation(corr)?,
@@ -50,7 +49,7 @@ impl Basket {
         };
         let usual = [if is_least { 1.0 } else { 1.0 / assets as f64 }];
         let weights = if trade.weights.is_empty() { &usual[..] } else { &trade.weights };
-        let weights = for_each_asset("number of weights", weights, assets)?;
+        let weights = one_each("number of weights", weights, assets, "spot")?;
         check::all_within("weights", &weights, if is_least { 1e-20 } else { -1e20 }..=1e20)?;
         if weights.iter().all(|&weight| weight == 0.0) {
             return Err(Error::invalid("weights", 0.0, "other than 0 for some asset"));

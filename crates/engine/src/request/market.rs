@@ -1,20 +1,91 @@
 //! Today's prices and rates.
 
+use scmc_core::{Error, Result};
+use scmc_pricing::Curve;
 use serde::{Deserialize, Serialize};
 
-/// The underlying's price today, and the continuously compounded rates.
+/// Continuously compounded interest rates or dividend yields. 0.05 is 5%.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+#[non_exhaustive]
+pub enum Rates {
+    /// One rate for all times.
+    Flat(f64),
+    /// Pairs of a time in years and the zero rate until then, in order. Discount factors are
+    /// log-linear between them, and the last forward rate holds for ever.
+    Curve(Vec<(f64, f64)>),
+}
+
+impl Default for Rates {
+    fn default() -> Self {
+        Self::Flat(0.0)
+    }
+}
+
+impl From<f64> for Rates {
+    fn from(rate: f64) -> Self {
+        Self::Flat(rate)
+    }
+}
+
+impl From<&[(f64, f64)]> for Rates {
+    fn from(pillars: &[(f64, f64)]) -> Self {
+        Self::Curve(pillars.to_vec())
+    }
+}
+
+impl<const N: usize> From<[(f64, f64); N]> for Rates {
+    fn from(pillars: [(f64, f64); N]) -> Self {
+        Self::Curve(pillars.to_vec())
+    }
+}
+
+impl Rates {
+    /// The checked curve. An error names `rate` or, if `is_yield`, `div`.
+    pub(crate) fn curve(&self, is_yield: bool) -> Result<Curve> {
+        let curve = match self {
+            Self::Flat(rate) => Curve::flat(*rate),
+            Self::Curve(pillars) => Curve::new(pillars),
+        };
+        curve.map_err(|error| match error {
+            Error::InvalidParameter { name, value, expected, .. } => {
+                let names = match name {
+                    "rate" => ["rate", "div"],
+                    "number of pillars" => {
+                        ["the number of pillars in `rate`", "the number of pillars in `div`"]
+                    }
+                    _ => ["a time in `rate`", "a time in `div`"],
+                };
+                Error::invalid(names[usize::from(is_yield)], value, expected)
+            }
+            error => error,
+        })
+    }
+}
+
+/// The underlying's price today, the rates, and the dividends.
+///
+/// ```
+/// let market = scmc_engine::Market::new(100.0)
+///     .rate([(0.5, 0.02), (1.0, 0.03), (2.0, 0.045)])
+///     .dividends(&[(0.3, 1.5), (0.8, 1.5)]);
+/// ```
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Market {
     /// The price of each asset. Only a basket has more than one; for SABR it is the forward.
     pub spot: Vec<f64>,
-    /// The interest rate: 0.05 is 5%.
+    /// The interest rate.
     #[serde(default)]
-    pub rate: f64,
+    pub rate: Rates,
     /// The dividend yields: one for each asset, one for all, or none.
     #[serde(default)]
-    pub div: Vec<f64>,
+    pub div: Vec<Rates>,
+    /// Cash dividends, as pairs of a time and an amount, in order. The spot less the present value of
+    /// them all follows the model, which must be Heston's.
+    #[serde(default)]
+    pub dividends: Vec<(f64, f64)>,
 }
 
 impl Market {
@@ -25,20 +96,31 @@ impl Market {
 
     /// Several assets at these prices.
     pub fn basket(spots: &[f64]) -> Self {
-        Self { spot: spots.to_vec(), rate: 0.0, div: Vec::new() }
+        Self {
+            spot: spots.to_vec(),
+            rate: Rates::default(),
+            div: Vec::new(),
+            dividends: Vec::new(),
+        }
     }
 
-    setters!(rate: f64);
-
-    /// Sets one dividend yield for all assets.
+    /// Sets the interest rate: a number, or a curve.
     #[must_use]
-    pub fn div(self, div: f64) -> Self {
-        self.divs(&[div])
+    pub fn rate(self, rate: impl Into<Rates>) -> Self {
+        Self { rate: rate.into(), ..self }
     }
 
-    /// Sets each asset's dividend yield.
+    /// Sets one dividend yield for all assets: a number, or a curve.
+    #[must_use]
+    pub fn div(self, div: impl Into<Rates>) -> Self {
+        Self { div: vec![div.into()], ..self }
+    }
+
+    /// Sets a flat dividend yield for each asset.
     #[must_use]
     pub fn divs(self, divs: &[f64]) -> Self {
-        Self { div: divs.to_vec(), ..self }
+        Self { div: divs.iter().map(|&div| div.into()).collect(), ..self }
     }
+
+    setters!(dividends: &[(f64, f64)]);
 }

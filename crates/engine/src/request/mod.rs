@@ -17,11 +17,12 @@ mod method;
 mod model;
 mod payoff;
 mod scheme;
+mod terms;
 mod trade;
 mod word;
 
 pub use accuracy::Accuracy;
-pub use market::Market;
+pub use market::{Market, Rates};
 pub use method::{Basis, MeanShift, Method, Ordering, Points, Rule, Solver};
 pub use model::Model;
 pub(crate) use payoff::Style;

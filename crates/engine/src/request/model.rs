@@ -25,6 +25,22 @@ pub enum Model {
         /// The correlation ρ of the asset and its variance.
         rho: f64,
     },
+    /// The same, with κ, θ, σ and ρ constant between breaks. Each has one value for each piece, or one
+    /// for all.
+    PiecewiseHeston {
+        /// The variance today.
+        v0: f64,
+        /// The times at which the parameters change, in order. They need not be fixings.
+        breaks: Vec<f64>,
+        /// The speed κ of each piece.
+        kappa: Vec<f64>,
+        /// The long-run variance θ of each piece.
+        theta: Vec<f64>,
+        /// The volatility σ of each piece.
+        sigma: Vec<f64>,
+        /// The correlation ρ of each piece.
+        rho: Vec<f64>,
+    },
     /// SABR (Hagan et al., 2002). The market's spot is the forward F, and F + shift is absorbed
     /// at zero. The rate only discounts.
     ///

@@ -49,6 +49,23 @@ words! {
     AmericanCall = "american-call",
     /// A put, likewise.
     AmericanPut = "american-put",
+    /// The spot at expiry less `strike` times the spot at `start`, if positive.
+    ForwardStartCall = "forward-start-call",
+    /// A put, likewise.
+    ForwardStartPut = "forward-start-put",
+    /// A call on the sum of the periods' returns, each held between `floor` and `cap`; the first
+    /// period is from today.
+    Cliquet = "cliquet",
+    /// The realised variance less the strike: the sum of the squared log-returns from today, over the
+    /// expiry.
+    VarianceSwap = "variance-swap",
+    /// A call on the same.
+    VarianceCall = "variance-call",
+    /// A put on the same.
+    VariancePut = "variance-put",
+    /// 1 + k × `coupon` at the first fixing k at or above `upper`. If there is none, at expiry: 1 at
+    /// or above `lower`, and otherwise the spot over the strike.
+    Autocall = "autocall",
     /// A call on the weighted sum of a basket's assets.
     BasketCall = "basket-call",
     /// A put on the least of a basket's weighted assets.
@@ -58,7 +75,7 @@ words! {
 }
 
 words! {
-    /// When a barrier or a lookback watches the spot.
+    /// When a barrier, a lookback or a variance contract watches the spot.
     Monitoring for "monitoring";
     /// At the fixings, of which today is not one.
     Discrete = "discrete",
@@ -79,6 +96,10 @@ pub(crate) enum Style {
     Lookback,
     Floating,
     American,
+    ForwardStart,
+    Cliquet,
+    Variance,
+    Autocall,
     Basket,
     Custom,
 }
@@ -95,6 +116,16 @@ impl Style {
     /// Whether it depends on the extremes of the spot.
     pub(crate) fn is_monitored(self) -> bool {
         self.has_barrier() || matches!(self, Self::Lookback | Self::Floating)
+    }
+
+    /// Whether it is on returns, so that its strike is no level of the spot.
+    pub(crate) fn is_on_returns(self) -> bool {
+        matches!(self, Self::ForwardStart | Self::Cliquet | Self::Variance)
+    }
+
+    /// Whether it reads the spot at expiry, whether or not that is a fixing.
+    pub(crate) fn reads_expiry(self) -> bool {
+        self.has_barrier() || matches!(self, Self::European | Self::American | Self::Autocall)
     }
 
     pub(crate) fn has_strike(self) -> bool {
@@ -115,6 +146,11 @@ impl Payoff {
     /// What is paid on the value that the style forms.
     pub(crate) fn vanilla(self) -> scmc_pricing::Payoff {
         self.parts().1
+    }
+
+    /// Whether its price can be below 0.
+    pub(crate) fn may_be_negative(self) -> bool {
+        matches!(self, Self::VarianceSwap | Self::Custom)
     }
 
     /// Whether it pays a fixed amount, so that its price does not scale with the spot.
@@ -144,6 +180,12 @@ impl Payoff {
             Self::FloatingLookbackPut => (Style::Floating, Put),
             Self::AmericanCall => (Style::American, Call),
             Self::AmericanPut => (Style::American, Put),
+            Self::ForwardStartCall => (Style::ForwardStart, Call),
+            Self::ForwardStartPut => (Style::ForwardStart, Put),
+            Self::Cliquet => (Style::Cliquet, Call),
+            Self::VarianceSwap | Self::VarianceCall => (Style::Variance, Call),
+            Self::VariancePut => (Style::Variance, Put),
+            Self::Autocall => (Style::Autocall, Put),
             Self::BasketCall => (Style::Basket, Call),
             Self::MinPut => (Style::Basket, Put),
             Self::Custom => (Style::Custom, Call),

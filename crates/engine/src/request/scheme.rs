@@ -27,7 +27,8 @@ words! {
     Grzelak = "grzelak",
     /// Euler steps with full truncation; needs many more steps.
     Euler = "euler",
-    /// No simulation: a Fourier integral, for Europeans (to 1e-12 of the spot) and geometric Asians.
+    /// No simulation: a Fourier integral, for Europeans (to 1e-12 of the spot), geometric Asians,
+    /// forward starts and variance swaps.
     Fourier = "fourier",
     /// Exact if rho = 0, nu = 0 or beta = 1; otherwise a martingale with a small step bias.
     Martingale = "martingale",

@@ -1,17 +1,19 @@
 //! What is paid, and when.
 
-use scmc_core::{Error, Result, TimeGrid, check};
+use scmc_core::{Result, TimeGrid};
 use serde::{Deserialize, Serialize};
 
 use super::{Monitoring, Payoff, Style};
 
-/// A contract, at one strike or several.
+/// A contract, at one strike or several. Times are in years from today.
+///
+/// A term that the payoff does not have is an error.
 ///
 /// ```
 /// use scmc_engine::{Payoff, Trade};
 ///
 /// let weekly = Trade::new(Payoff::KnockInPut, 0.5).strikes(&[95.0, 100.0]).lower(80.0).fixings(26);
-/// assert_eq!(weekly.payoff.to_string(), "knock-in-put");
+/// let seasoned = Trade::new(Payoff::AsianCall, 0.6).strike(100.0).dates(&[0.1, 0.35, 0.6]).past(&[96.0]);
 /// ```
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -19,16 +21,26 @@ use super::{Monitoring, Payoff, Style};
 pub struct Trade {
     /// What it pays.
     pub payoff: Payoff,
-    /// The time to expiry, in years. At 0 the price is the payoff on today's spot.
+    /// The time to expiry, when it pays. At 0 the price is the payoff on today's spot.
     pub expiry: f64,
     /// Up to 1000 strikes, which share their paths. Touches and floating lookbacks need none.
     #[serde(default)]
     pub strike: Vec<f64>,
-    /// The number of equally spaced observation or exercise dates: the last at expiry, and none
-    /// today. The default is 12 for an Asian, and 250 for a barrier or a lookback. An American
-    /// with none may be exercised at any time, today included.
+    /// The number of equally spaced observation or exercise dates to come: the last at expiry, and
+    /// none today. The default is 12 for an Asian or a cliquet, 250 for a barrier, a lookback or a
+    /// variance contract, and four a year for an autocall. An American with neither these nor
+    /// [`dates`](#structfield.dates) may be exercised at any time, today included.
     pub fixings: Option<usize>,
-    /// When a barrier or a lookback watches the spot. The default is at the fixings.
+    /// The observation or exercise dates to come, in order, instead of a number of them. The last may
+    /// be before the expiry. An American may be exercised at expiry too.
+    #[serde(default)]
+    pub dates: Vec<f64>,
+    /// The fixings that an Asian, a lookback or a barrier has made already. Today's spot counts only
+    /// if it is among them.
+    #[serde(default)]
+    pub past: Vec<f64>,
+    /// When a barrier, a lookback or a variance contract watches the spot. The default is at the
+    /// fixings.
     pub monitoring: Option<Monitoring>,
     /// The lower barrier.
     pub lower: Option<f64>,
@@ -36,6 +48,14 @@ pub struct Trade {
     pub upper: Option<f64>,
     /// What is paid at expiry if a knock-out dies, or a knock-in never starts.
     pub rebate: Option<f64>,
+    /// When a forward start's strike is set.
+    pub start: Option<f64>,
+    /// The least that a period's return counts for in a cliquet. By default there is none.
+    pub floor: Option<f64>,
+    /// The most that it counts for. By default there is none.
+    pub cap: Option<f64>,
+    /// An autocall's coupon for each fixing that it has lasted.
+    pub coupon: Option<f64>,
     /// The units held of each asset of a basket. By default a basket call is on their mean, and a
     /// put on the least has one of each.
     #[serde(default)]
@@ -50,10 +70,16 @@ impl Trade {
             expiry,
             strike: Vec::new(),
             fixings: None,
+            dates: Vec::new(),
+            past: Vec::new(),
             monitoring: None,
-            rebate: None,
             lower: None,
             upper: None,
+            rebate: None,
+            start: None,
+            floor: None,
+            cap: None,
+            coupon: None,
             weights: Vec::new(),
         }
     }
@@ -70,31 +96,62 @@ impl Trade {
         Self { strike: strikes.to_vec(), ..self }
     }
 
-    setters!(fixings: usize, monitoring: Monitoring, lower: f64, upper: f64, rebate: f64, weights: &[f64]);
+    setters! {
+        fixings: usize, dates: &[f64], past: &[f64], monitoring: Monitoring, lower: f64, upper: f64,
+        rebate: f64, start: f64, floor: f64, cap: f64, coupon: f64, weights: &[f64],
+    }
 
     /// The barriers, with a missing one at infinity.
     pub(crate) fn corridor(&self) -> (f64, f64) {
         (self.lower.unwrap_or(f64::NEG_INFINITY), self.upper.unwrap_or(f64::INFINITY))
     }
 
+    /// Whether this spot is at or beyond a barrier that ends or starts the trade.
+    pub(crate) fn is_touched_by(&self, spot: f64) -> bool {
+        let (lower, upper) = self.corridor();
+        self.payoff.style().has_barrier() && (spot <= lower || spot >= upper)
+    }
+
     pub(crate) fn is_continuous(&self) -> bool {
         self.monitoring == Some(Monitoring::Continuous)
     }
 
-    /// Whether it may be exercised at any time.
-    pub(crate) fn is_true_american(&self) -> bool {
-        self.payoff.style() == Style::American && self.fixings.is_none()
+    /// Whether it watches the spot's extremes at all times.
+    pub(crate) fn has_continuous_extremes(&self) -> bool {
+        self.is_continuous() && self.payoff.style().is_monitored()
     }
 
-    /// The number of its dates, unless it has none and the engine must choose some.
-    pub(crate) fn dates(&self) -> Option<usize> {
-        let default = match self.payoff.style() {
-            _ if self.is_continuous() || self.is_true_american() => return None,
+    /// Whether it may be exercised at any time.
+    pub(crate) fn is_true_american(&self) -> bool {
+        self.payoff.style() == Style::American && self.fixings.is_none() && self.dates.is_empty()
+    }
+
+    /// The dates at which it reads the spot, unless it has none and the engine must choose some.
+    pub(crate) fn grid(&self) -> Result<Option<TimeGrid>> {
+        let style = self.payoff.style();
+        let usual = match style {
+            _ if self.has_continuous_extremes() || self.is_true_american() => return Ok(None),
+            _ if self.is_continuous() => return TimeGrid::new(&[self.expiry]).map(Some),
+            Style::ForwardStart => {
+                // A start today is one so soon that the spot cannot move.
+                let start = self.start.unwrap_or(0.0).max(1e-16 * self.expiry).max(1e-18);
+                return TimeGrid::new(&[start, self.expiry]).map(Some);
+            }
             Style::European | Style::Basket | Style::Custom => 1,
-            Style::Asian | Style::Geometric => 12,
+            Style::Asian | Style::Geometric | Style::Cliquet => 12,
+            Style::Autocall => (4.0 * self.expiry).round().max(1.0) as usize,
             _ => 250,
         };
-        Some(self.fixings.unwrap_or(default))
+        let Some(&last) = self.dates.last() else {
+            return TimeGrid::uniform(self.expiry, self.fixings.unwrap_or(usual)).map(Some);
+        };
+        let mut dates = self.dates.clone();
+        if last >= self.expiry * (1.0 - 1e-12) {
+            dates[self.dates.len() - 1] = self.expiry;
+        } else if style.reads_expiry() {
+            dates.push(self.expiry);
+        }
+        TimeGrid::new(&dates).map(Some)
     }
 
     /// The undiscounted payoff of its call, put or digital on this value.
@@ -105,40 +162,5 @@ impl Trade {
             scmc_pricing::Payoff::DigitalCall => f64::from(value > strike),
             _ => f64::from(value <= strike),
         }
-    }
-
-    /// Checks that the terms suit the payoff.
-    pub(crate) fn check(&self) -> Result<()> {
-        if self.expiry != 0.0 && !TimeGrid::EXPIRY.contains(&self.expiry) {
-            return Err(Error::invalid("expiry", self.expiry, "0, or from 1e-12 to 1000"));
-        }
-        check::count("number of strikes", self.strike.len(), 0..=1000)?;
-        check::count("fixings", self.fixings.unwrap_or(1), 1..=TimeGrid::MAX_STEPS)?;
-        let style = self.payoff.style();
-        let barriers = self.lower.iter().chain(&self.upper).count();
-        let fault = match style {
-            _ if self.payoff == Payoff::DoubleNoTouch && barriers < 2 => {
-                "needs `lower` and `upper`"
-            }
-            _ if style.has_barrier() && barriers == 0 => "needs `lower` or `upper`",
-            _ if !style.has_barrier() && barriers > 0 => "takes neither `lower` nor `upper`",
-            _ if style.has_strike() && self.strike.is_empty() => "needs `strike`",
-            _ if self.is_continuous() && !style.is_monitored() => {
-                "has no barrier or extreme for `monitoring` to watch"
-            }
-            _ if self.rebate.is_some() && (style.is_touch() || !style.has_barrier()) => {
-                "takes no `rebate`"
-            }
-            Style::Custom if !self.strike.is_empty() => "takes no `strike`",
-            Style::Basket if self.fixings.is_some() => "takes no `fixings`",
-            _ if style != Style::Basket && !self.weights.is_empty() => "takes no `weights`",
-            _ => {
-                let (lower, upper) = self.corridor();
-                return scmc_pricing::Barrier::double_no_touch(lower, upper)?
-                    .with_rebate(self.rebate.unwrap_or(0.0))
-                    .map(drop);
-            }
-        };
-        Err(Error::incompatible(format!("`payoff` {} {fault}", self.payoff)))
     }
 }

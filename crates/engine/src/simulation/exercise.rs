@@ -3,7 +3,6 @@
 use scmc_core::{PathModel, Result};
 use scmc_pricing::{Bermudan, ExerciseRule};
 
-use crate::asset::Asset;
 use crate::job::Job;
 use crate::verdict::Value;
 
@@ -49,18 +48,15 @@ pub(super) fn fit(job: &Job<'_>, paths: &dyn PathModel) -> Result<ExerciseRule> 
 /// the payoff today. The truth is above both, so this only moves the price towards it.
 pub(super) fn raise_to_floor(job: &Job<'_>, strike: f64, value: &mut Value) {
     let trade = &job.request.trade;
-    let european = match &job.asset {
-        Asset::Heston(model) => {
-            model.fourier(trade.expiry).and_then(|pricer| match trade.payoff.vanilla() {
-                scmc_pricing::Payoff::Call => pricer.call(strike),
-                _ => pricer.put(strike),
-            })
-        }
-        _ => Ok(0.0),
-    };
-    let today =
-        if trade.is_true_american() { trade.pays_on(job.asset.spot(), strike) } else { 0.0 };
-    let floor = european.unwrap_or(0.0).max(today);
+    let (asset, expiry) = (&job.asset, trade.expiry);
+    let time_value = asset.heston().and_then(|model| {
+        model.fourier(expiry).ok()?.time_value(asset.in_model(strike, expiry)).ok()
+    });
+    let time_value = time_value.map_or(0.0, |(value, _)| value * asset.carry.growth(expiry));
+    let european =
+        asset.discount(expiry) * (time_value + trade.pays_on(asset.forward(expiry), strike));
+    let today = if trade.is_true_american() { trade.pays_on(job.asset.spot, strike) } else { 0.0 };
+    let floor = european.max(today);
     value.price = value.price.max(floor);
     value.upper_bound.iter_mut().for_each(|(bound, _)| *bound = bound.max(floor));
 }

@@ -2,22 +2,27 @@
 
 mod cache;
 mod contract;
+mod dates;
 mod exercise;
+mod exposure;
 mod plan;
 mod recipe;
+mod sampler;
 mod settings;
 mod short;
 
 use std::ops::Range;
 
+pub(crate) use contract::check_contract;
 pub(crate) use plan::Plan;
+pub use sampler::PathSampler;
 use scmc_core::{Estimate, PathModel, Result, StopReason, Warning};
 use scmc_pricing::{Contract, ExerciseRule, Pricer, StepLimit};
 use scmc_qmc::{SplitRun, Tally};
 pub(crate) use settings::is_guaranteed;
 
 use self::recipe::{Recipe, SharedPaths};
-use crate::asset::Asset;
+use crate::asset::Dynamics;
 use crate::job::Job;
 use crate::verdict::{Found, Value};
 use crate::{Cause, Notice, Report, Word};
@@ -41,11 +46,11 @@ impl<'a> Simulation<'a> {
         plan: &'a Plan,
         own: Option<&'a dyn Contract>,
     ) -> Result<Self> {
-        let (trade, recipe) = (&job.request.trade, Recipe::new(job, plan.scheme));
+        let recipe = Recipe::new(job, plan.scheme);
         let paths = cache::paths(&recipe, plan.grid(job)?)?;
         let pricer = settings::pricer(job, recipe.table_accuracy, paths.layout().dimension())
             .reserving(plan.bias.as_deref().unwrap_or_default());
-        let built = contract::without_exercise(trade)?;
+        let built = contract::without_exercise(job)?;
         let rule = plan.rule.clone().map(|parts| ExerciseRule::from_parts(parts, &paths));
         Ok(Self {
             job,
@@ -100,13 +105,14 @@ impl<'a> Simulation<'a> {
     fn report(&self, mut estimates: Vec<Estimate>) -> Result<Report> {
         let (job, contract) = (self.job, self.contract()?);
         self.pricer.warn_of_heavy_tail(&self.paths, contract, &mut estimates);
-        if matches!(&job.asset, Asset::Basket(basket) if basket.is_heavy_spread(job.request.trade.expiry))
+        if matches!(&job.asset.dynamics, Dynamics::Basket(basket) if basket.is_heavy_spread(job.request.trade.expiry))
         {
             estimates.iter_mut().for_each(|estimate| estimate.warning = Some(Warning::HeavyTail));
         }
         let value = |(output, estimate): (usize, &Estimate)| {
             let mut value =
                 Value::sampled(estimate, self.plan.bias.as_ref().map(|bias| bias[output]));
+            value.scale(dates::delay_discount(job));
             value.error += settings::table_allowance(job, self.table_accuracy, value.price);
             let gap = self.plan.gaps.as_ref().map(|gaps| gaps[output]);
             value.upper_bound =

@@ -4,10 +4,11 @@ use scmc_core::{Error, PathModel, Result, TimeGrid};
 use scmc_pricing::{Contract, ExerciseRule, RuleParts, StepLimit, Tuning};
 use serde::{Deserialize, Serialize};
 
+use super::dates::grid;
 use super::recipe::{Recipe, SharedPaths, Stepping};
-use super::{cache, contract, exercise, settings, short};
+use super::{cache, contract, exercise, exposure, settings, short};
 use crate::Scheme;
-use crate::asset::Asset;
+use crate::asset::Dynamics;
 use crate::job::Job;
 use crate::request::Style;
 
@@ -21,7 +22,8 @@ const USUAL_PRICE: f64 = 0.01;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Plan {
     pub(super) scheme: Scheme,
-    /// The number of equally spaced dates, and the steps that they are cut to.
+    /// About how many dates stand in for all times, if the trade has none, and the steps that the
+    /// dates are cut to.
     pub(super) dates: usize,
     pub(super) steps: usize,
     pub(super) rule: Option<RuleParts>,
@@ -38,8 +40,8 @@ impl Plan {
     pub(crate) fn new(job: &Job<'_>, own: Option<&dyn Contract>) -> Result<Self> {
         let with =
             |scheme| Planner { job, recipe: Recipe::new(job, scheme), short: None }.plan(own);
-        let plan = match (job.request.method.scheme, &job.asset) {
-            (Scheme::Auto | Scheme::Simulation, Asset::Sabr(_)) => with(Scheme::Martingale),
+        let plan = match (job.request.method.scheme, &job.asset.dynamics) {
+            (Scheme::Auto | Scheme::Simulation, Dynamics::Sabr(_)) => with(Scheme::Martingale),
             (Scheme::Auto | Scheme::Simulation, _) => {
                 match short_planner(job)?.map(|planner| planner.plan(own)) {
                     None
@@ -59,10 +61,6 @@ impl Plan {
     }
 }
 
-fn grid(job: &Job<'_>, dates: usize) -> Result<TimeGrid> {
-    TimeGrid::uniform(job.request.trade.expiry, dates)
-}
-
 /// The tolerance that short steps are chosen for, before any price is known.
 fn tolerance_of_steps(job: &Job<'_>) -> f64 {
     job.aim(USUAL_PRICE * job.scale())
@@ -71,18 +69,20 @@ fn tolerance_of_steps(job: &Job<'_>) -> f64 {
 /// The planner of short steps, if they are faster than exact ones.
 fn short_planner<'a>(job: &'a Job<'a>) -> Result<Option<Planner<'a>>> {
     let crate::Request { trade, method, .. } = job.request;
-    let Asset::Heston(model) = &job.asset else { return Ok(None) };
-    // A European needs one exact step. So does each date of a user who has fixed the steps.
-    let has_fixed_steps = method.steps.is_some() && !trade.is_continuous();
-    if job.style() == Style::European || model.sigma() == 0.0 || has_fixed_steps {
+    let Some(model) = job.asset.heston() else { return Ok(None) };
+    // These need one exact step or two. So does each date of a user who has fixed the steps.
+    let has_few_dates = matches!(job.style(), Style::European | Style::ForwardStart)
+        || (job.style() == Style::Variance && trade.is_continuous());
+    let has_fixed_steps = method.steps.is_some() && !trade.has_continuous_extremes();
+    if has_few_dates || has_fixed_steps || job.asset.greatest(scmc_heston::Heston::sigma) == 0.0 {
         return Ok(None);
     }
     let planner = |short| Planner { job, recipe: Recipe::new(job, Scheme::ShortStep), short };
-    let Some(dates) = trade.dates() else { return Ok(Some(planner(None))) };
+    let Some(dates) = trade.grid()? else { return Ok(Some(planner(None))) };
     let tolerance = tolerance_of_steps(job);
-    let steps = short::steps(job, model, &grid(job, dates)?, tolerance)?;
+    let steps = short::steps(job, model, &dates, tolerance)?;
     Ok(steps
-        .filter(|steps| short::beat_exact(job, *steps, dates, tolerance))
+        .filter(|steps| short::beat_exact(job, *steps, &dates, tolerance))
         .map(|steps| planner(Some(steps))))
 }
 
@@ -116,8 +116,9 @@ impl Planner<'_> {
 
     fn plan(&self, own: Option<&dyn Contract>) -> Result<Plan> {
         let (job, method) = (self.job, &self.job.request.method);
-        let built = contract::without_exercise(&job.request.trade)?;
-        let (dates, mut stepped) = match (job.request.trade.dates(), &built) {
+        let built = contract::without_exercise(job)?;
+        let (dates, mut stepped) = match (job.request.trade.grid()?.map(|own| own.steps()), &built)
+        {
             (None, Some(watched)) => self.monitoring_dates(&**watched)?,
             (given, _) => {
                 let on_dates = |dates| self.paths(dates, self.first_steps(dates)?.steps);
@@ -130,7 +131,7 @@ impl Planner<'_> {
             .then(|| exercise::fit(job, &self.paths(dates, stepped.steps)?))
             .transpose()?;
         let contract = contract::chosen(own, built.as_deref(), rule.as_ref())?;
-        if !job.request.trade.is_continuous() {
+        if !job.request.trade.has_continuous_extremes() {
             stepped = self.refined_steps(dates, contract)?.unwrap_or(stepped);
         }
 
@@ -167,13 +168,13 @@ impl Planner<'_> {
         let (job, unknown) = (self.job, |steps| Stepped { steps, bias: None, limit: None });
         let given = job.request.method.steps.filter(|_| job.style() != Style::Basket);
         let known = |steps, bias| Stepped { bias: Some(vec![bias]), ..unknown(steps) };
-        Ok(match (self.stepping(), &job.asset, given) {
+        Ok(match (self.stepping(), job.asset.heston(), given) {
             (Stepping::Exact(steps), ..) => known(given.unwrap_or(steps), 0.0),
-            (Stepping::Bounded, Asset::Heston(model), Some(steps)) => {
-                let bias = short::bias(job, model, &grid(job, dates)?.with_steps(steps)?)?;
+            (Stepping::Bounded, Some(model), Some(steps)) => {
+                let bias = exposure::bias(job, model, &grid(job, dates)?.with_steps(steps)?)?;
                 bias.map_or(unknown(steps), |bias| known(steps, bias))
             }
-            (Stepping::Bounded, Asset::Heston(model), None) => {
+            (Stepping::Bounded, Some(model), None) => {
                 let found = match self.short {
                     None => short::steps(job, model, &grid(job, dates)?, tolerance_of_steps(job))?,
                     found => found,
@@ -211,22 +212,22 @@ impl Planner<'_> {
     fn monitoring_dates(&self, contract: &dyn Contract) -> Result<(usize, Stepped)> {
         let job = self.job;
         if let Some(steps) = job.request.method.steps {
-            return Ok((steps, Stepped { steps, bias: None, limit: None }));
+            return Ok((steps, Stepped { steps: 1, bias: None, limit: None }));
         }
         let by_pace = (2.0 * job.asset.pace() * job.request.trade.expiry).min(256.0) as usize;
         let mut first = FIRST_MONITORING_DATES.max(by_pace).next_power_of_two();
         // A scheme may refuse long steps, as a martingale correction does.
         let is_refused = |dates| {
-            matches!(self.paths(dates, dates), Err(Error::InvalidParameter { name: "steps", .. }))
+            matches!(self.paths(dates, 1), Err(Error::InvalidParameter { name: "steps", .. }))
         };
         while first < 1024 && is_refused(first / 2) {
             first *= 2;
         }
-        let build = |dates| self.paths(dates, dates);
+        let build = |dates| self.paths(dates, 1);
         let refined =
             self.pricer(8 * first).refine_dates(first, build, contract, |price| job.aim(price))?;
         let dates = refined.steps.unwrap_or(first);
-        Ok((dates, Stepped { steps: dates, bias: refined.bias, limit: refined.limit }))
+        Ok((dates, Stepped { steps: 1, bias: refined.bias, limit: refined.limit }))
     }
 
     fn gaps(&self, rule: &ExerciseRule, paths: &dyn PathModel) -> Result<Vec<(f64, f64)>> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use scmc_core::{PathModel, Result, TimeGrid};
 
 use crate::Scheme;
-use crate::asset::Asset;
+use crate::asset::{Asset, Dynamics};
 use crate::basket::BasketPaths;
 use crate::job::Job;
 
@@ -55,14 +55,11 @@ impl Recipe {
             (.., Some(_)) if scheme != Scheme::ShortStep => 1e-6,
             _ => 1e-5,
         };
-        let table_accuracy = match (scheme, &job.asset) {
+        let has_noise = job.asset.greatest(scmc_heston::Heston::sigma) > 0.0;
+        let table_accuracy = match (scheme, &job.asset.dynamics) {
             // A variance without noise is not drawn from a table.
-            (Scheme::Exact, Asset::Heston(model)) if model.sigma() > 0.0 => {
-                wanted.clamp(1e-9, 1e-5)
-            }
-            (Scheme::ShortStep, Asset::Heston(model)) if model.sigma() > 0.0 => {
-                (0.2 * wanted).clamp(1e-9, 1e-5)
-            }
+            (Scheme::Exact, _) if has_noise => wanted.clamp(1e-9, 1e-5),
+            (Scheme::ShortStep, _) if has_noise => (0.2 * wanted).clamp(1e-9, 1e-5),
             (Scheme::Martingale, _) => wanted.clamp(1e-8, 1e-6),
             (Scheme::ChoiHuKwok, _) => 1e-6,
             _ => 0.0,
@@ -79,12 +76,12 @@ impl Recipe {
     }
 
     pub(super) fn stepping(&self, expiry: f64) -> Stepping {
-        match (self.scheme, &self.asset) {
-            (Scheme::Exact, _) | (_, Asset::Basket(_)) => Stepping::Exact(1),
+        match (self.scheme, &self.asset.dynamics) {
+            (Scheme::Exact, _) | (_, Dynamics::Basket(_)) => Stepping::Exact(1),
             (Scheme::ShortStep, _) => Stepping::Bounded,
             (Scheme::Grzelak, _) => Stepping::Fixed(2),
             (Scheme::Islah, _) => Stepping::Fixed(1),
-            (_, Asset::Sabr(model)) if model.has_exact_steps() => {
+            (_, Dynamics::Sabr(model)) if model.has_exact_steps() => {
                 // The table of the integrated variance is best for ν² times a step up to 16.
                 let steps = model.nu().powi(2) * expiry / 16.0;
                 Stepping::Exact(steps.clamp(1.0, 1e5).ceil() as usize)
@@ -94,10 +91,15 @@ impl Recipe {
     }
 
     pub(super) fn build(&self, grid: TimeGrid) -> Result<SharedPaths> {
-        Ok(match &self.asset {
-            Asset::Heston(model) => Arc::new(model.paths(self.heston_scheme(), grid)?),
-            Asset::Sabr(model) => Arc::new(model.paths(self.sabr_scheme(), grid)?),
-            Asset::Basket(basket) => Arc::new(BasketPaths::new(basket, grid.expiry())?),
+        let carry = &self.asset.carry;
+        Ok(match &self.asset.dynamics {
+            Dynamics::Heston(model) => {
+                Arc::new(carry.around(model.paths(self.heston_scheme(), grid)?)?)
+            }
+            Dynamics::Sabr(model) => {
+                Arc::new(carry.around(model.paths(self.sabr_scheme(), grid)?)?)
+            }
+            Dynamics::Basket(basket) => Arc::new(BasketPaths::new(basket, grid.expiry())?),
         })
     }
 

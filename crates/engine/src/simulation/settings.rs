@@ -31,7 +31,10 @@ fn integrator(job: &Job<'_>, table_accuracy: f64, dimension: usize) -> Integrato
     let integrator = match (accuracy.paths, accuracy.rel_tol) {
         (Some(paths), _) => return Integrator::samples(paths).confidence(accuracy.confidence),
         (_, Some(rel_tol)) => Integrator::relative(less(rel_tol, table_accuracy / SMALL_PRICE)),
-        _ => Integrator::absolute(less(job.absolute_tolerance(), table_accuracy * job.scale())),
+        _ => Integrator::absolute(
+            less(job.absolute_tolerance(), table_accuracy * job.scale())
+                / super::dates::delay_discount(job),
+        ),
     };
     let cost = (dimension + job.request.trade.strike.len()).max(LEAST_COST) as u64;
     integrator
@@ -116,6 +119,7 @@ pub(super) fn unused(job: &Job<'_>) -> Vec<Notice> {
             "fixings",
             "with `monitoring` continuous",
         ),
+        (!trade.dates.is_empty() && trade.is_continuous(), "dates", "with `monitoring` continuous"),
         (method.steps.is_some() && is_basket, "steps", "on a basket"),
     ];
     let of_paths =

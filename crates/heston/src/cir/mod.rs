@@ -140,7 +140,11 @@ impl Cir {
         };
         let (y, one_plus_y) =
             (0.5 * sigma2 * (r - start) * e, from_zero - 0.5 * sigma2 * start * e);
-        let deficit = log_deficit(y, one_plus_y);
+        let mut deficit = log_deficit(y, one_plus_y);
+        if start != Complex64::ZERO && y.l1_norm() > 1e-3 {
+            let turns = missed_turns(0.5 * sigma2 * (r - start) / d, x, one_plus_y);
+            deficit -= Complex64::new(0.0, std::f64::consts::TAU * turns) / y;
+        }
         let from_theta = r * (time * decay_deficit(x) + e * deficit) + start * e * (1.0 - deficit);
         let mut numerator = 0.5 * q * e;
         if start != Complex64::ZERO {
@@ -148,6 +152,23 @@ impl Cir {
         }
         (self.kappa * self.theta * from_theta, numerator.fdiv(one_plus_y))
     }
+}
+
+/// The whole turns that 1 + c(1 − e^(−s)) makes about 0 as s goes straight from 0 to `x`, where it
+/// is `end`, and that its principal logarithm therefore misses.
+///
+/// It is (1 + c)(1 − w), with w = g e^(−s). While |w| > 1 the phase follows that of w, and after that
+/// it stays within a quarter turn of its limit. From a start of 0 there are none (Lord and Kahl, 2010).
+fn missed_turns(c: Complex64, x: Complex64, end: Complex64) -> f64 {
+    let g = c / (1.0 + c);
+    if !(g.norm_sqr() > 1.0 && g.is_finite()) {
+        return 0.0;
+    }
+    let share = (0.5 * g.norm_sqr().ln() / x.re.max(1e-300)).min(1.0);
+    let (middle, last) = (g * (-x * share).exp(), g * (-x).exp());
+    let outside = -x.im * share + (1.0 - middle.inv()).arg() - (1.0 - g.inv()).arg();
+    let phase = outside + if share < 1.0 { (1.0 - last).arg() - (1.0 - middle).arg() } else { 0.0 };
+    ((phase - end.arg()) / std::f64::consts::TAU).round()
 }
 
 pub(crate) fn check_time(time: f64) -> Result<f64> {

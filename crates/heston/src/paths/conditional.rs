@@ -5,9 +5,13 @@ use scmc_simd::{dispatch, vector::Isa};
 
 use super::{Draws, HestonPaths};
 use crate::schemes::step::{BATCH, Row, batches};
-use crate::{Heston, Scheme};
+use crate::{Heston, PiecewiseHeston, Scheme};
 
 impl HestonPaths {
+    fn has_no_noise(&self) -> bool {
+        self.model.pieces().iter().all(|(_, piece)| piece.sigma == 0.0)
+    }
+
     fn write_gaussian_law(
         &self,
         draws: Draws<'_>,
@@ -28,7 +32,7 @@ impl HestonPaths {
             self.walk(draws, batch.clone(), |date, state| {
                 dispatch!(isa => for at in isa.groups(batch.len()) {
                     let (integral, place) = (isa.load(&state.integral.0[at..]), first + at..batch.end);
-                    let now = integral.mul_add(self.own_shares[date], isa.load(&clock.0[at..]));
+                    let now = self.own_variance(isa, state, date, at) + isa.load(&clock.0[at..]);
                     now.store(&mut clock.0[at..]);
                     now.store(&mut clocks.row_mut(date)[place.clone()]);
                     now.mul_add(-0.5, isa.load(&state.drift.0[at..])).store(&mut means.row_mut(date)[place.clone()]);
@@ -68,37 +72,35 @@ impl ConditionallyGaussian for HestonPaths {
         self.write_gaussian_law(Draws::Scores(scores), scores.samples(), law)
     }
 
-    fn variance_slope(&self, _: usize) -> f64 {
-        self.model.rho * self.model.sigma
+    fn variance_slope(&self, date: usize) -> f64 {
+        self.leverages[date.min(self.leverages.len() - 1)]
     }
 }
 
 impl ConditionallyLognormal for HestonPaths {
     fn conditional_dimension(&self) -> usize {
         // With σ = 0 there is nothing to draw.
-        if self.model.sigma == 0.0 { 0 } else { self.steps.len() * self.uniforms_per_step }
+        if self.has_no_noise() { 0 } else { self.steps.len() * self.uniforms_per_step }
     }
 
     fn conditional_law(&self, uniforms: &Block, law: &mut Block) -> Result<()> {
         law.reshape(2, uniforms.samples())?;
         let batches = batches(uniforms, self.conditional_dimension())?;
-        if self.model.sigma == 0.0 {
+        if self.has_no_noise() {
             law.row_mut(0).fill(0.0);
-            law.row_mut(1)
-                .fill(self.model.variance_process().mean_integral(self.layout.grid().expiry()));
+            law.row_mut(1).fill(self.model.mean_integral(self.layout.grid().expiry()));
             return Ok(());
         }
         law.row_mut(1).fill(0.0);
         for batch in batches {
             self.walk(Draws::Uniforms(uniforms), batch.clone(), |date, state| {
-                // The integral runs on for as long as its share stays the same.
-                let share = self.own_shares[date];
-                if self.own_shares.get(date + 1) != Some(&share) {
+                let variances = &mut law.row_mut(1)[batch.clone()];
+                dispatch!(isa => for at in isa.groups(variances.len()) {
+                    (self.own_variance(isa, state, date, at) + isa.load(&variances[at..])).store(&mut variances[at..]);
+                    isa.splat(0.0).store(&mut state.integral.0[at..]);
+                });
+                if date + 1 == self.own_shares.len() {
                     law.row_mut(0)[batch.clone()].copy_from_slice(&state.drift.0[..batch.len()]);
-                    let variances = law.row_mut(1)[batch.clone()].iter_mut();
-                    for (variance, integral) in variances.zip(&mut state.integral.0) {
-                        *variance += share * std::mem::take(integral);
-                    }
                 }
             })?;
         }
@@ -106,10 +108,14 @@ impl ConditionallyLognormal for HestonPaths {
     }
 
     fn has_heavy_tail(&self) -> bool {
-        // The conditional mean is itself a Heston spot, with variance ρ²V and correlation ±1.
-        let Heston { v0, theta, sigma, rho, .. } = self.model;
-        let (v0, theta, sigma) = (rho * rho * v0, rho * rho * theta, rho.abs() * sigma);
-        Heston { v0, theta, sigma, rho: rho.signum(), ..self.model }
-            .has_heavy_tail(self.layout.grid().expiry())
+        // The conditional mean is itself a Heston spot, with variance ρ²V and correlation ±1. If ρ
+        // changes, the variance would jump, so each piece is judged as if it held throughout.
+        let is_heavy = |&(_, model): &(f64, Heston)| {
+            let Heston { v0, theta, sigma, rho, .. } = model;
+            let (v0, theta, sigma) = (rho * rho * v0, rho * rho * theta, rho.abs() * sigma);
+            let mean = Heston { v0, theta, sigma, rho: rho.signum(), ..model };
+            PiecewiseHeston::from(mean).has_heavy_tail(self.layout.grid().expiry())
+        };
+        self.model.pieces().iter().any(is_heavy)
     }
 }

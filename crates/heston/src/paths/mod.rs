@@ -1,20 +1,22 @@
 //! Paths of the spot, from any scheme's variance step.
 
+mod build;
 mod conditional;
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use scmc_core::{
-    Block, ConditionallyGaussian, ConditionallyLognormal, Diffusive, EuropeanPuts, Martingale,
-    PathLayout, PathModel, Result, TimeGrid,
+    Block, ConditionallyGaussian, ConditionallyLognormal, Diffusive, EuropeanPuts, PathLayout,
+    PathModel, Result,
 };
-use scmc_simd::{dispatch, vector::Isa};
+use scmc_simd::dispatch;
+use scmc_simd::vector::{Isa, Vector};
 
 use crate::puts::Puts;
 use crate::schemes::Steps;
 use crate::schemes::step::{BATCH, Row, State, batches};
-use crate::{Heston, Scheme};
+use crate::{PiecewiseHeston, Scheme};
 
 /// What drives the steps of the variance.
 #[derive(Clone, Copy)]
@@ -23,66 +25,32 @@ enum Draws<'a> {
     Scores(&'a Block),
 }
 
-/// A [`Heston`] model with a scheme and a grid: the [`PathModel`] that pricers take.
+/// Equal steps in a row.
+#[derive(Clone, Copy, Debug)]
+struct Segment {
+    count: usize,
+    /// The variance of the spot's own noise, over the integrated variance.
+    own_share: f64,
+    /// Whether it ends at a date, and not at a break between two.
+    ends_at_date: bool,
+}
+
+/// A [`Heston`](crate::Heston) or [`PiecewiseHeston`] model with a scheme and a grid: the [`PathModel`] that pricers take.
 ///
 /// A path spends the uniforms of each step, on the variance, and then one for each date, on the
 /// spot's own noise. Uniforms must lie strictly between 0 and 1.
 #[derive(Clone, Debug)]
 pub struct HestonPaths {
-    model: Heston,
+    model: PiecewiseHeston,
     layout: PathLayout,
     steps: Steps,
     scheme: Scheme,
     uniforms_per_step: usize,
-    /// For each date, the variance of the spot's own noise over the integrated variance.
+    segments: Vec<Segment>,
+    /// For each date, the own share of its last segment, and ρσ then.
     own_shares: Vec<f64>,
+    leverages: Vec<f64>,
     puts: Option<Arc<Puts>>,
-}
-
-impl Heston {
-    /// Prepares a scheme on a grid.
-    ///
-    /// Where a martingale correction does not exist, the error names `steps` and says how many
-    /// will do.
-    pub fn paths(&self, scheme: Scheme, grid: TimeGrid) -> Result<HestonPaths> {
-        self.check_expiry(grid.expiry())?;
-        // A variance without noise explains none of the spot's. Saying so makes σ = 0 exact.
-        let model = if self.sigma == 0.0 { Self { rho: 0.0, ..*self } } else { *self };
-        let steps = scheme.steps(&model, &grid)?;
-        let (per_step, times, dates) =
-            (scheme.uniforms(), grid.step_times(), grid.dates().to_vec());
-        let (own, heavy_tail) = (times.len() * per_step, model.has_heavy_tail(grid.expiry()));
-        let mut layout = PathLayout::new(
-            grid,
-            own + dates.len(),
-            |t| self.forward_at(t),
-            |t| self.discount_at(t),
-        )?
-        .heavy_tail(heavy_tail)
-        .martingale(Martingale::True)
-        .with_driver(own, 1, &dates, true)?;
-        for row in 0..per_step {
-            // A step's first uniform moves the variance; the others only add detail.
-            layout = layout.with_driver(row, per_step, &times, row == 0)?;
-        }
-        let unexplained = (1.0 - model.rho) * (1.0 + model.rho);
-        let first_steps = layout
-            .grid()
-            .intervals()
-            .scan(0, |next, (count, _)| Some(&steps[std::mem::replace(next, *next + count)]));
-        let own_shares = first_steps.map(|step| step.own_share().unwrap_or(unexplained)).collect();
-        let puts =
-            scheme.accuracy().and_then(|accuracy| Puts::new(model, dates, accuracy)).map(Arc::new);
-        Ok(HestonPaths {
-            model,
-            layout,
-            steps,
-            scheme,
-            uniforms_per_step: per_step,
-            own_shares,
-            puts,
-        })
-    }
 }
 
 impl HestonPaths {
@@ -95,9 +63,10 @@ impl HestonPaths {
         mut at_date: impl FnMut(usize, &mut State),
     ) -> Result<()> {
         let mut steps = self.steps.iter().zip((0..).step_by(self.uniforms_per_step));
-        State::with(self.model.v0, |state| {
-            for (date, (count, _)) in self.layout.grid().intervals().enumerate() {
-                for (step, first) in steps.by_ref().take(count) {
+        State::with(self.model.first().v0, |state| {
+            let (mut date, mut has_carried) = (0, false);
+            for (place, segment) in self.segments.iter().enumerate() {
+                for (step, first) in steps.by_ref().take(segment.count) {
                     match draws {
                         Draws::Scores(scores) => {
                             step.advance_by_scores(&scores.row(first)[batch.clone()], state)?
@@ -110,10 +79,28 @@ impl HestonPaths {
                         }
                     }
                 }
+                if !segment.ends_at_date {
+                    has_carried = true;
+                    let change = segment.own_share - self.segments[place + 1].own_share;
+                    let carried = state.carried.0.iter_mut().zip(&state.integral.0);
+                    carried.for_each(|(carried, integral)| *carried += change * integral);
+                    continue;
+                }
                 at_date(date, state);
+                date += 1;
+                if std::mem::take(&mut has_carried) {
+                    state.carried.0.fill(0.0);
+                }
             }
             Ok(())
         })
+    }
+
+    /// The variance of the spot's own noise since the date before, for the paths from `at` on.
+    #[inline(always)]
+    fn own_variance<S: Isa>(&self, isa: S, state: &State, date: usize, at: usize) -> Vector<S> {
+        let integral = isa.load(&state.integral.0[at..]);
+        integral.mul_add(self.own_shares[date], isa.load(&state.carried.0[at..])).max(0.0)
     }
 
     /// Writes the spots, and shows `observe` the date, the paths and their state at each date.
@@ -133,7 +120,7 @@ impl HestonPaths {
                     &uniforms.row(self.steps.len() * self.uniforms_per_step + date)[batch.clone()];
                 let spots = &mut spots.row_mut(date)[batch.clone()];
                 dispatch!(isa => for at in isa.groups(own.len()) {
-                    let variance = isa.load(&state.integral.0[at..]) * self.own_shares[date];
+                    let variance = self.own_variance(isa, state, date, at);
                     let mean = isa.load(&log_ratio.0[at..]) + isa.load(&state.drift.0[at..]);
                     let z = isa.load(&own[at..]).normal_quantile();
                     let x = variance.sqrt().mul_add(z, variance.mul_add(-0.5, mean));
@@ -214,17 +201,17 @@ impl PathModel for HestonPaths {
 
 impl Diffusive for HestonPaths {
     fn start(&self) -> (f64, f64) {
-        (self.model.spot, self.model.v0.sqrt())
+        (self.model.first().spot, self.model.first().v0.sqrt())
     }
 
     fn local_variance(
         &self,
-        _: usize,
+        date: usize,
         (spots, volatilities): (&[f64], &[f64]),
         rates: &mut [f64],
         slopes: &mut [f64],
     ) -> Result<()> {
-        let leverage = self.model.rho * self.model.sigma;
+        let leverage = self.variance_slope(date);
         for ((rate, slope), (spot, volatility)) in
             rates.iter_mut().zip(slopes).zip(spots.iter().zip(volatilities))
         {

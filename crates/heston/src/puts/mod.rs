@@ -6,7 +6,7 @@ use scmc_core::{EuropeanPuts, GeometricPuts, Lazy, Result, TimeGrid, check};
 use scmc_simd::{dispatch, vector::Isa};
 
 use self::table::{Resolution, Slice};
-use crate::Heston;
+use crate::{Heston, PiecewiseHeston};
 
 /// A date's cells take 32 KiB or more, so longer paths go without.
 const MAX_DATES: usize = 4096;
@@ -24,7 +24,7 @@ const PROBES: usize = 12;
 
 #[derive(Debug)]
 pub(crate) struct Puts {
-    model: Heston,
+    model: PiecewiseHeston,
     dates: Vec<f64>,
     accuracy: f64,
     /// A slice for each date but the last, and their mean error at the probes.
@@ -33,8 +33,8 @@ pub(crate) struct Puts {
 
 impl Puts {
     /// There are none if the spot has no noise.
-    pub(crate) fn new(model: Heston, dates: Vec<f64>, accuracy: f64) -> Option<Self> {
-        let has_noise = model.variance_process().mean_integral(dates[dates.len() - 1]) > 1e-20;
+    pub(crate) fn new(model: PiecewiseHeston, dates: Vec<f64>, accuracy: f64) -> Option<Self> {
+        let has_noise = model.mean_integral(dates[dates.len() - 1]) > 1e-20;
         (has_noise && dates.len() <= MAX_DATES).then(|| Self {
             model,
             dates,
@@ -50,17 +50,19 @@ impl Puts {
     /// A volatility that a path passes about once in 100,000. Above it, the shape of the time value
     /// is held fixed, and only its scale grows.
     fn highest_volatility(&self) -> f64 {
-        let Heston { v0, theta, .. } = self.model;
-        let tail_scale = self.model.variance_process().step_law(self.expiry()).scale;
-        v0.max(theta).sqrt() * 1.01 + (9.0 * tail_scale).sqrt()
+        let (expiry, v0) = (self.expiry(), self.model.first().v0);
+        let of_piece = |model: Heston| {
+            let tail_scale = model.variance_process().step_law(expiry).scale;
+            v0.max(model.theta).sqrt() * 1.01 + (9.0 * tail_scale).sqrt()
+        };
+        self.model.stretches(0.0, expiry).map(|stretch| of_piece(stretch.model)).fold(0.0, f64::max)
     }
 
     fn table(&self) -> Result<&(Vec<Slice>, f64)> {
         self.table.get_or_build(|| {
             let earlier = &self.dates[..self.dates.len() - 1];
-            let times_left: Vec<_> = earlier.iter().map(|date| self.expiry() - date).collect();
             let mut best = (Vec::new(), if earlier.is_empty() { 0.0 } else { f64::INFINITY });
-            let probes = self.probes(&times_left);
+            let probes = self.probes(earlier);
             let allowed = SLACK * self.accuracy;
             let fits = |level: &usize| earlier.len() * 64 * (2 + level).pow(2) <= MAX_CELLS;
             let last = (0..=MAX_LEVEL).take_while(fits).last().unwrap_or(0);
@@ -71,7 +73,7 @@ impl Puts {
                 }
                 let slices = table::slices(
                     &self.model,
-                    &times_left,
+                    &self.dates,
                     self.highest_volatility(),
                     Resolution(level),
                 )?;
@@ -87,18 +89,17 @@ impl Puts {
     }
 
     /// Ordinary places, spread by irrational steps over the dates, the volatility and the strike.
-    fn probes(&self, times_left: &[f64]) -> Vec<Probe> {
-        let process = self.model.variance_process();
+    fn probes(&self, earlier: &[f64]) -> Vec<Probe> {
         let probe = |k: usize| {
             let share = |step: f64| (k as f64 * step.sqrt()).fract();
-            let date = (share(2.0) * times_left.len() as f64) as usize;
-            let left = *times_left.get(date)?;
-            let usual = process.mean_from(self.model.v0, self.dates[date]);
-            let spread = process.variance(self.dates[date].max(1e-12)).ok()?.sqrt();
+            let date = (share(2.0) * earlier.len() as f64) as usize;
+            let (time, left) = (*earlier.get(date)?, self.expiry() - self.dates[date]);
+            let usual = self.model.mean_variance(time);
+            let piece = self.model.stretches(0.0, time).next_back()?.model;
+            let spread = piece.variance_process().variance(time.max(1e-12)).ok()?.sqrt();
             let v0 = (usual + spread * (3.0 * share(3.0) - 1.0)).max(0.1 * usual);
-            let then = Heston { spot: 1.0, rate: 0.0, dividend: 0.0, v0, ..self.model };
-            let moneyness =
-                (5.0 * share(5.0) - 2.5) * then.variance_process().mean_integral(left).sqrt();
+            let then = self.model.seen_from(time, v0);
+            let moneyness = (5.0 * share(5.0) - 2.5) * then.mean_integral(left).sqrt();
             let (time_value, _) = then.fourier(left).ok()?.time_value(moneyness.exp()).ok()?;
             Some(Probe {
                 date,
@@ -147,9 +148,10 @@ impl EuropeanPuts for Puts {
         check::count("number of earlier dates", slices.len(), date.saturating_add(1)..=usize::MAX)?;
         check::count("number of spots", spots.len(), puts.len()..=puts.len())?;
         check::count("number of factors", volatilities.len(), puts.len()..=puts.len())?;
-        let growth = self.model.forward_at(self.expiry()) / self.model.forward_at(self.dates[date]);
+        let growth = self.model.first().forward_at(self.expiry())
+            / self.model.first().forward_at(self.dates[date]);
         let per_strike = growth / check::positive("strike", strike)?;
-        let unit = strike * self.model.discount_at(self.expiry());
+        let unit = strike * self.model.first().discount_at(self.expiry());
         dispatch!(isa => for at in isa.groups(puts.len()) {
             let ratio = (isa.load(&spots[at..]) * per_strike).max(1e-300).min(1e300);
             let time_value = slices[date].time_value(-ratio.ln_of_normal(), isa.load(&volatilities[at..]));
@@ -166,13 +168,16 @@ impl EuropeanPuts for Puts {
         let puts = self.model.geometric_puts(&TimeGrid::new(&self.dates).ok()?, strikes).ok()?;
         puts.errors
             .iter()
-            .all(|&error| error <= 0.5 * self.accuracy * self.model.spot)
+            .all(|&error| error <= 0.5 * self.accuracy * self.model.first().spot)
             .then_some(puts)
     }
 
     fn parameters(&self) -> Vec<f64> {
-        let Heston { spot, v0, kappa, theta, sigma, rho, rate, dividend } = self.model;
-        [&[spot, v0, kappa, theta, sigma, rho, rate, dividend, self.accuracy], &self.dates[..]]
-            .concat()
+        let of_piece = |&(start, model): &(f64, Heston)| {
+            let Heston { spot, v0, kappa, theta, sigma, rho, rate, dividend } = model;
+            [start, spot, v0, kappa, theta, sigma, rho, rate, dividend]
+        };
+        let of_pieces = self.model.pieces().iter().flat_map(of_piece);
+        of_pieces.chain([self.accuracy]).chain(self.dates.iter().copied()).collect()
     }
 }

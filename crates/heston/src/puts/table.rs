@@ -10,10 +10,10 @@ use std::f64::consts::PI;
 use scmc_core::{Result, Stage, Update};
 use scmc_simd::vector::{Isa, Vector};
 
-use crate::Heston;
+use crate::PiecewiseHeston;
 use crate::bicubic::Bicubic;
-use crate::complex::{decay_deficit, mean_decay};
 use crate::filon::Filon;
+use crate::fourier::Transform;
 use crate::lewis::Strip;
 
 /// The c. Half of the cells lie within this many deviations of the money.
@@ -54,12 +54,12 @@ struct Scales {
 }
 
 impl Scales {
-    fn new(model: &Heston, left: f64, highest_volatility: f64) -> Self {
-        let x = model.kappa * left;
-        let (from_theta, per_variance) =
-            (model.theta * left * decay_deficit(x), left * mean_decay(x));
+    fn new(model: &PiecewiseHeston, time: f64, expiry: f64, highest_volatility: f64) -> Self {
+        let (from_theta, per_variance) = model.integral_line(time, expiry);
+        let sigma =
+            model.stretches(0.0, expiry).map(|stretch| stretch.model.sigma).fold(0.0, f64::max);
         // Below this volatility, the noise and the drift of the variance outweigh its value.
-        let knee = (0.25 * model.sigma.powi(2) * per_variance + from_theta / per_variance).sqrt();
+        let knee = (0.25 * sigma * sigma * per_variance + from_theta / per_variance).sqrt();
         let knee = knee.clamp(0.02 * highest_volatility, highest_volatility);
         let least = from_theta.sqrt().max(0.1 * knee * per_variance.sqrt());
         Self {
@@ -119,7 +119,8 @@ impl Slice {
 }
 
 struct Builder<'a> {
-    model: &'a Heston,
+    model: &'a PiecewiseHeston,
+    expiry: f64,
     resolution: Resolution,
     highest_volatility: f64,
     /// The values of d at the inner corners of the cells. The time value is 0 at the outer two.
@@ -130,19 +131,21 @@ struct Builder<'a> {
 impl Builder<'_> {
     /// The time values over sK along one line.
     fn line(&self, left: f64, scales: Scales, volatility: f64) -> Vec<f64> {
-        let model = Heston { v0: volatility * volatility, ..*self.model };
+        let log_spot =
+            self.model.seen_from(self.expiry - left, volatility * volatility).log_spot(left);
         let strip = Strip {
             filon: &self.filon,
             distances: &self.distances,
             unit: scales.deviation[0] + scales.deviation[1] * volatility,
-            variance: model.variance_process().mean_integral(left),
+            variance: log_spot.variance(),
         };
-        let (inner, _) = strip.time_values(|z| model.cumulant(z, left), NEGLIGIBLE);
+        let (inner, _) = strip.time_values(|z| log_spot.cumulant(z), NEGLIGIBLE);
         [&[0.0], &inner[..], &[0.0]].concat()
     }
 
     fn cells(&self, left: f64) -> Bicubic {
-        let scales = Scales::new(self.model, left, self.highest_volatility);
+        let scales =
+            Scales::new(self.model, self.expiry - left, self.expiry, self.highest_volatility);
         let (nodes, rows) = (chebyshev_nodes(self.resolution.nodes() + 2), self.resolution.rows());
         let known: Vec<_> =
             nodes.iter().map(|&share| self.line(left, scales, scales.volatility(share))).collect();
@@ -162,12 +165,32 @@ impl Builder<'_> {
             Some(self.resolution.cells_each_side()),
         )
     }
+
+    /// The cells at each of these times left, which must fall.
+    fn all_cells(&self, times_left: &[f64]) -> Result<Vec<Bicubic>> {
+        let cells_at = |times: &[f64]| {
+            let one = |(done, &left): (u64, &f64)| {
+                Update::new(Stage::Tables, done, Some(times.len() as u64)).report()?;
+                Ok(self.cells(left))
+            };
+            (0..).zip(times).map(one).collect::<Result<Vec<_>>>()
+        };
+        if times_left.len() <= self.resolution.nodes() {
+            return cells_at(times_left);
+        }
+        let (first, last) = (times_left[times_left.len() - 1].sqrt(), times_left[0].sqrt());
+        let nodes = chebyshev_nodes(self.resolution.nodes());
+        let times: Vec<_> = nodes.iter().map(|x| (first + x * (last - first)).powi(2)).collect();
+        let known = cells_at(&times)?;
+        let weights = |left: &f64| lagrange_weights(&nodes, (left.sqrt() - first) / (last - first));
+        Ok(times_left.iter().map(|left| Bicubic::blend(&known, &weights(left))).collect())
+    }
 }
 
-/// A slice for each of these times left, which must fall.
+/// A slice for each date but the last.
 pub(super) fn slices(
-    model: &Heston,
-    times_left: &[f64],
+    model: &PiecewiseHeston,
+    dates: &[f64],
     highest_volatility: f64,
     resolution: Resolution,
 ) -> Result<Vec<Slice>> {
@@ -178,25 +201,18 @@ pub(super) fn slices(
     };
     let distances: Vec<_> = (1..2 * side).map(distance).collect();
     let filon = Filon::new(&distances, resolution.order())?;
-    let builder = Builder { model, resolution, highest_volatility, distances, filon };
-    let cells_at = |times: &[f64]| {
-        let one = |(done, &left): (u64, &f64)| {
-            Update::new(Stage::Tables, done, Some(times.len() as u64)).report()?;
-            Ok(builder.cells(left))
+    let (earlier, expiry) = (&dates[..dates.len() - 1], dates[dates.len() - 1]);
+    let builder = Builder { model, expiry, resolution, highest_volatility, distances, filon };
+    // The shape has a kink in time at each break, so each piece is interpolated apart.
+    let piece_at = |time: &f64| model.pieces().partition_point(|piece| piece.0 <= *time);
+    let mut slices = Vec::new();
+    for dates in earlier.chunk_by(|a, b| piece_at(a) == piece_at(b)) {
+        let times_left: Vec<_> = dates.iter().map(|date| expiry - date).collect();
+        let slice = |(cells, &date)| Slice {
+            scales: Scales::new(model, date, expiry, highest_volatility),
+            cells,
         };
-        (0..).zip(times).map(one).collect::<Result<Vec<_>>>()
-    };
-    let all_cells = if times_left.len() <= resolution.nodes() {
-        cells_at(times_left)?
-    } else {
-        let (first, last) = (times_left[times_left.len() - 1].sqrt(), times_left[0].sqrt());
-        let nodes = chebyshev_nodes(resolution.nodes());
-        let times: Vec<_> = nodes.iter().map(|x| (first + x * (last - first)).powi(2)).collect();
-        let known = cells_at(&times)?;
-        let weights = |left: &f64| lagrange_weights(&nodes, (left.sqrt() - first) / (last - first));
-        times_left.iter().map(|left| Bicubic::blend(&known, &weights(left))).collect()
-    };
-    let slice =
-        |(cells, &left)| Slice { scales: Scales::new(model, left, highest_volatility), cells };
-    Ok(all_cells.into_iter().zip(times_left).map(slice).collect())
+        slices.extend(builder.all_cells(&times_left)?.into_iter().zip(dates).map(slice));
+    }
+    Ok(slices)
 }

@@ -37,7 +37,7 @@ impl ChiSquaredStep {
 
 impl Step for ChiSquaredStep {
     fn advance(&self, uniforms: &[&[f64]], state: &mut State) -> Result<()> {
-        let State { variance, integral, drift, draws, scratch } = state;
+        let State { variance, integral, drift, draws, scratch, .. } = state;
         self.inversion.draw(&self.law, variance, [uniforms[0], uniforms[1]], draws, scratch)?;
         // Minus the cumulant of the end variance's excess, which is linear in the start.
         let x = self.loading * self.law.scale;

@@ -69,7 +69,7 @@ impl ExactStep {
 
 impl Step for ExactStep {
     fn advance(&self, uniforms: &[&[f64]], state: &mut State) -> Result<()> {
-        let State { variance, integral, drift, draws, scratch } = state;
+        let State { variance, integral, drift, draws, scratch, .. } = state;
         let Self { unit, per_variance, per_beta, .. } = *self;
         let n = uniforms[0].len();
         self.inversion.draw(&self.law, variance, [uniforms[0], uniforms[3]], draws, scratch)?;

@@ -75,7 +75,7 @@ pub enum Scheme {
     /// The end variance has its true law, from one table that serves every length of step and takes
     /// about a millisecond to build. The integral is its best linear forecast from both ends, and
     /// the forward is kept. The bias falls as the square of the step, and
-    /// [`Heston::short_step_error`] gives it without simulation.
+    /// [`short_step_error`](crate::PiecewiseHeston::short_step_error) gives it without simulation.
     ///
     /// The number, from 1e-9 to 1e-3, is the fraction of the spot by which the table may move a
     /// price. It also sets the accuracy of the European prices that early exercise uses.
@@ -84,6 +84,17 @@ pub enum Scheme {
 
 /// A step for each step of a grid.
 pub(crate) type Steps = Vec<Arc<dyn Step>>;
+
+/// What a piece's steps need to know of the whole path.
+#[derive(Clone, Copy)]
+pub(crate) struct Whole {
+    pub(crate) expiry: f64,
+    pub(crate) steps: usize,
+    /// The root of the mean integrated variance.
+    pub(crate) deviation: f64,
+    /// Whether this is the first piece, whose variance at the start is known.
+    pub(crate) starts_today: bool,
+}
 
 impl Scheme {
     /// The uniforms that a step spends.
@@ -105,27 +116,28 @@ impl Scheme {
         }
     }
 
-    pub(crate) fn steps(self, model: &Heston, grid: &TimeGrid) -> Result<Steps> {
+    /// The steps of one piece of the model, on a grid that starts where that piece does.
+    pub(crate) fn steps(self, model: &Heston, grid: &TimeGrid, whole: Whole) -> Result<Steps> {
         let inversion =
             |tolerance| Inversion::new(&model.variance_process(), tolerance).map(Arc::new);
         match self {
-            Self::Exact => Self::ExactTo(1e-6).steps(model, grid),
+            Self::Exact => Self::ExactTo(1e-6).steps(model, grid, whole),
             Self::ExactTo(accuracy) => {
                 let tolerance =
-                    draw_tolerance(model, grid, check::within("accuracy", accuracy, 1e-9..=1e-3)?);
+                    draw_tolerance(model, whole, check::within("accuracy", accuracy, 1e-9..=1e-3)?);
                 let inversion = inversion(tolerance)?;
                 shared(grid, |length| {
                     ExactStep::new(
                         model,
                         length,
-                        if grid.steps() == 1 { model.v0 } else { 0.0 },
+                        if whole.starts_today && grid.steps() == 1 { model.v0 } else { 0.0 },
                         inversion.clone(),
                         tolerance,
                     )
                 })
             }
             Self::ChiSquared => {
-                let inversion = inversion(draw_tolerance(model, grid, 1e-6))?;
+                let inversion = inversion(draw_tolerance(model, whole, 1e-6))?;
                 let step = |length| ChiSquaredStep::new(model, length, inversion.clone());
                 require_correction(grid, |grid| {
                     grid.intervals().all(|(_, length)| step(length).has_correction())
@@ -133,6 +145,9 @@ impl Scheme {
                 shared(grid, |length| Ok(step(length)))
             }
             Self::Grzelak { variance_nodes, integral_nodes, stretch } => {
+                if !whole.starts_today {
+                    return Err(Error::incompatible("the scheme of Grzelak et al. has no breaks"));
+                }
                 check::count("steps", grid.steps(), 1..=64)?;
                 check::count("variance_nodes", variance_nodes, 2..=16)?;
                 check::count("integral_nodes", integral_nodes, 2..=32)?;
@@ -148,12 +163,12 @@ impl Scheme {
                 }
                 Ok(steps)
             }
-            Self::Short(accuracy) => short_steps(model, grid, accuracy),
+            Self::Short(accuracy) => short_steps(model, grid, whole, accuracy),
             Self::Euler => shared(grid, |length| Ok(EulerStep { model: *model, length })),
-            Self::Qe => qe_steps(model, grid, false, false),
-            Self::QeMartingale => qe_steps(model, grid, false, true),
-            Self::QeAndersen => qe_steps(model, grid, true, false),
-            Self::QeAndersenMartingale => qe_steps(model, grid, true, true),
+            Self::Qe => qe_steps(model, grid, whole, false, false),
+            Self::QeMartingale => qe_steps(model, grid, whole, false, true),
+            Self::QeAndersen => qe_steps(model, grid, whole, true, false),
+            Self::QeAndersenMartingale => qe_steps(model, grid, whole, true, true),
         }
     }
 }
@@ -172,27 +187,32 @@ fn shared<S: Step + 'static>(grid: &TimeGrid, build: impl Fn(f64) -> Result<S>) 
 /// If every draw erred the same way, the log-spot would move by √steps times its own deviation,
 /// and the level of the variance would move the price as σ times the time that it persists. A table's
 /// errors oscillate, so prices move by a hundredth of that bound or less; a tenth is allowed for.
-fn draw_tolerance(model: &Heston, grid: &TimeGrid, accuracy: f64) -> f64 {
-    let deviation = model.variance_process().mean_integral(grid.expiry()).sqrt();
-    let persistence = grid.expiry().min(model.kappa.recip());
+fn draw_tolerance(model: &Heston, whole: Whole, accuracy: f64) -> f64 {
+    let (deviation, persistence) = (whole.deviation, whole.expiry.min(model.kappa.recip()));
     let leverage = (deviation + 0.2 * model.sigma * persistence).clamp(0.5, 10.0);
-    (10.0 * accuracy / (leverage * (grid.steps() as f64).sqrt())).clamp(2e-9, 1e-4)
+    (10.0 * accuracy / (leverage * (whole.steps as f64).sqrt())).clamp(2e-9, 1e-4)
 }
 
-fn short_steps(model: &Heston, grid: &TimeGrid, accuracy: f64) -> Result<Steps> {
+fn short_steps(model: &Heston, grid: &TimeGrid, whole: Whole, accuracy: f64) -> Result<Steps> {
     let accuracy = check::within("accuracy", accuracy, 1e-9..=1e-3)?;
     require_correction(grid, |grid| {
         grid.intervals().all(|(_, length)| Weights::new(model, length).has_correction())
     })?;
     let process = model.variance_process();
     // A defect moves a price by about a tenth of itself, in standard deviations of the log-spot.
-    let tolerance = 10.0 * accuracy / process.mean_integral(grid.expiry()).sqrt();
+    let tolerance = 10.0 * accuracy / whole.deviation;
     let tolerance = if model.sigma == 0.0 { f64::INFINITY } else { tolerance };
     let table = Arc::new(TransitionTable::new(process.step_law(1.0).shape, tolerance)?);
     shared(grid, |length| Ok(ShortStep::new(Weights::new(model, length), table.clone())))
 }
 
-fn qe_steps(model: &Heston, grid: &TimeGrid, trapezoid: bool, martingale: bool) -> Result<Steps> {
+fn qe_steps(
+    model: &Heston,
+    grid: &TimeGrid,
+    whole: Whole,
+    trapezoid: bool,
+    martingale: bool,
+) -> Result<Steps> {
     if trapezoid && !martingale && model.sigma < 1e-12 {
         let expected = "at least 1e-12 for Andersen's weights, which divide by it";
         return Err(Error::invalid("sigma", model.sigma, expected));
@@ -201,7 +221,8 @@ fn qe_steps(model: &Heston, grid: &TimeGrid, trapezoid: bool, martingale: bool) 
     // Only a first step knows the variance that it starts from.
     let exists = |grid: &TimeGrid| {
         grid.intervals().enumerate().all(|(date, (steps, length))| {
-            step(length).has_correction((date == 0 && steps == 1).then_some(model.v0))
+            step(length)
+                .has_correction((whole.starts_today && date == 0 && steps == 1).then_some(model.v0))
         })
     };
     require_correction(grid, |grid| !martingale || exists(grid))?;

@@ -32,6 +32,9 @@ pub(crate) struct State {
     /// ρM − ρ²I/2 since the last date, where M is the integral of √V against the variance's own
     /// Brownian motion: the log-return that the variance path explains.
     pub(crate) drift: Row,
+    /// What the spot's own variance since the last date has over the present share of the integral.
+    /// It is 0 unless that share has changed at a break.
+    pub(crate) carried: Row,
     /// Working space for a step.
     pub(crate) draws: Draws,
     pub(crate) scratch: [Row; 8],
@@ -52,6 +55,7 @@ impl State {
                 variance: zero,
                 integral: zero,
                 drift: zero,
+                carried: zero,
                 draws,
                 scratch: [zero; 8],
             })
@@ -59,6 +63,7 @@ impl State {
         state.variance.0.fill(v0);
         state.integral.0.fill(0.0);
         state.drift.0.fill(0.0);
+        state.carried.0.fill(0.0);
         let result = work(&mut state);
         SPARE.set(Some(state));
         result

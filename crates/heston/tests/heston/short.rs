@@ -50,9 +50,11 @@ fn the_stated_error_is_the_simulated_bias() {
         let mut errors = Vec::new();
         for steps in [16, 64] {
             let grid = TimeGrid::new(&[1.0]).unwrap().with_steps(steps).unwrap();
-            let stated =
-                model.short_step_error(&grid, Observed::Spot(0), &[102.0]).unwrap().unwrap()[0]
-                    .option;
+            let stated = PiecewiseHeston::from(model)
+                .short_step_error(&grid, Observed::Spot(0), &[102.0])
+                .unwrap()
+                .unwrap()[0]
+                .option;
             let paths = model.paths(Scheme::Short(1e-7), grid).unwrap();
             let pricer = Pricer::new(Integrator::samples(1 << 18).confidence(0.9999));
             let found = pricer
@@ -105,7 +107,8 @@ fn geometric_puts_match_exact_paths() {
     let grid = TimeGrid::new(&[0.1, 0.6, 1.1, 1.6]).unwrap();
     for parameters in [MODELS[0], MODELS[3]] {
         let strikes = [70.0, 100.0, 120.0];
-        let puts = model(parameters).geometric_puts(&grid, &strikes).unwrap();
+        let puts =
+            PiecewiseHeston::from(model(parameters)).geometric_puts(&grid, &strikes).unwrap();
         let paths = model(parameters).paths(Scheme::ExactTo(1e-5), grid.clone()).unwrap();
         let pricer = Pricer::new(Integrator::samples(1 << 17).confidence(0.9999));
         let found =

@@ -1,10 +1,10 @@
 //! Contracts on the mean of the spots.
 
-use scmc_core::{Block, Error, PathLayout, Result};
+use scmc_core::{Block, PathLayout, Result, check};
 use scmc_simd::dispatch;
 use scmc_simd::vector::{Isa, Vector};
 
-use crate::lines::FAR;
+use crate::lines::{FAR, Line};
 use crate::strip::Strip;
 use crate::{Contract, Lines, Paths, Payoff, Preintegrable};
 
@@ -14,49 +14,91 @@ const MAX_STEPS: usize = 40;
 const LAST_STEP: f64 = 0.01;
 
 /// A payoff on the mean of the spots at the model's dates, paid at the last.
+///
+/// ```
+/// use scmc_pricing::{Asian, Payoff};
+///
+/// // A call that has made three of its fixings already.
+/// let call = Asian::arithmetic(Payoff::Call, &[100.0])?.with_past(&[96.0, 104.0, 100.0])?;
+/// # Ok::<(), scmc_pricing::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Asian {
     strip: Strip,
     geometric: bool,
+    past_count: usize,
+    /// The sum of the past fixings or, for a geometric mean, of their logarithms.
+    past_sum: f64,
 }
 
 impl Asian {
     /// On the arithmetic mean. Under a heavy tail, calls are valued as puts, by parity.
     pub fn arithmetic(payoff: Payoff, strikes: &[f64]) -> Result<Self> {
-        Ok(Self { strip: Strip::new(payoff, strikes)?, geometric: false })
+        Ok(Self {
+            strip: Strip::new(payoff, strikes)?,
+            geometric: false,
+            past_count: 0,
+            past_sum: 0.0,
+        })
     }
 
     /// On the geometric mean. A negative spot has none, and is an error.
     pub fn geometric(payoff: Payoff, strikes: &[f64]) -> Result<Self> {
-        Ok(Self { strip: Strip::new(payoff, strikes)?, geometric: true })
+        Ok(Self { geometric: true, ..Self::arithmetic(payoff, strikes)? })
+    }
+
+    /// Counts fixings that have been made already, each with the weight of one to come. They may be
+    /// up to 1e80 in size, and for a geometric mean must be positive.
+    pub fn with_past(self, past: &[f64]) -> Result<Self> {
+        check::all_within("past", past, if self.geometric { 1e-80 } else { -1e80 }..=1e80)?;
+        let past_sum = past.iter().map(|&spot| if self.geometric { spot.ln() } else { spot }).sum();
+        Ok(Self { past_count: past.len(), past_sum, ..self })
     }
 
     /// The two means of a single fixing are the same, and the arithmetic one has parity.
     fn is_geometric_on(&self, layout: &PathLayout) -> bool {
-        self.geometric && layout.forwards().len() > 1
+        self.geometric && layout.forwards().len() + self.past_count > 1
     }
+
+    /// The whole mean is the first of these, plus the second times the mean of the fixings to come.
+    /// For a geometric mean, that holds of the logarithms.
+    fn shares(&self, layout: &PathLayout) -> (f64, f64) {
+        let all = (layout.forwards().len() + self.past_count) as f64;
+        (self.past_sum / all, layout.forwards().len() as f64 / all)
+    }
+
+    /// The strike that the mean of the spots to come, less their offsets, is set against.
+    fn net_strike(&self, layout: &PathLayout, strike: f64) -> f64 {
+        let (past, share) = self.shares(layout);
+        (strike - past) / share - mean(layout.offsets())
+    }
+}
+
+fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
 }
 
 impl Contract for Asian {
     strip_methods!();
 
     fn pay(&self, paths: &Paths<'_>, values: &mut Block) -> Result<()> {
-        let (layout, share) = (paths.layout, 1.0 / paths.spots.rows() as f64);
+        let (layout, (past, share)) = (paths.layout, self.shares(paths.layout));
         if self.is_geometric_on(layout) {
-            if let Some(spot) = paths.spots.values().iter().find(|spot| **spot < 0.0) {
-                return Err(Error::incompatible(format!(
-                    "a geometric mean needs positive fixings, but the model's paths reach {spot:.3e}"
-                )));
+            super::require_positive(paths.spots.values(), "a geometric mean", true)?;
+            let mut means = paths.geometric_means(&[]);
+            if self.past_count > 0 {
+                means.iter_mut().for_each(|mean| *mean = past.exp() * mean.powf(share));
             }
-            self.strip.pay(layout, &paths.geometric_means(), values);
+            self.strip.pay(layout, &means, values);
             return Ok(());
         }
-        let means = paths.fold(0.0, |mean, spot| mean + share * spot);
+        let weight = share / paths.spots.rows() as f64;
+        let means = paths.fold(past, |mean, spot| mean + weight * spot);
         match layout.has_heavy_tail() {
             true => self.strip.pay_by_parity(
                 layout,
                 &means,
-                share * layout.forwards().iter().sum::<f64>(),
+                past + share * mean(layout.forwards()),
                 values,
             ),
             false => self.strip.pay(layout, &means, values),
@@ -68,13 +110,17 @@ impl Contract for Asian {
         self.strip.payoff == Payoff::Call && self.is_geometric_on(layout)
     }
 
-    fn mean_strikes(&self) -> Vec<f64> {
+    fn mean_strikes(&self, layout: &PathLayout) -> Vec<f64> {
         // The geometric mean's own price as its control would leave nothing to simulate.
-        if self.geometric { Vec::new() } else { self.strip.strikes.clone() }
+        let strikes = self.strip.strikes.iter().filter(|_| !self.geometric);
+        strikes
+            .map(|&strike| self.net_strike(layout, strike))
+            .filter(|strike| *strike > 0.0)
+            .collect()
     }
 
-    fn as_preintegrable(&self, _: &PathLayout) -> Option<&dyn Preintegrable> {
-        Some(self)
+    fn as_preintegrable(&self, layout: &PathLayout) -> Option<&dyn Preintegrable> {
+        (!(self.is_geometric_on(layout) && layout.has_offsets())).then_some(self)
     }
 }
 
@@ -116,45 +162,47 @@ fn arithmetic_root<S: Isa>(
     root
 }
 
-impl Asian {
-    /// The undiscounted mean of the payoff on the arithmetic mean, whose own mean is `forward`.
-    #[inline(always)]
-    fn arithmetic_mean_payoff<S: Isa>(
-        &self,
-        isa: S,
-        lines: &Lines<'_>,
-        at: usize,
-        strike: f64,
-        forward: f64,
-    ) -> Vector<S> {
-        let wanted = self.strip.payoff.side();
-        if self.strip.payoff.is_digital() {
-            // A digital's error is of the order of the root's, and not of its square.
-            return (arithmetic_root(isa, lines, at, strike, LAST_STEP * LAST_STEP) * -wanted)
-                .normal_cdf();
-        }
-        let root = arithmetic_root(isa, lines, at, strike, LAST_STEP);
-        // The side that is out of the money has less noise, and the put is bounded.
-        let side = if lines.layout.has_heavy_tail() || strike < forward { -1.0 } else { 1.0 };
-        let (dates, mut assets) = (lines.slopes.rows(), isa.splat(0.0));
-        for date in 0..dates {
-            let line = lines.line(isa, date, at);
-            assets = line.mean().mul_add(((line.slope - root) * side).normal_cdf(), assets);
-        }
-        let value = (root * -side).normal_cdf().mul_add(-strike, assets / dates as f64) * side;
-        value + if side == wanted { 0.0 } else { wanted * (forward - strike) }
+/// The undiscounted mean of a payoff on the arithmetic mean of the lines, whose own mean is `forward`.
+#[inline(always)]
+fn arithmetic_payoff<S: Isa>(
+    isa: S,
+    lines: &Lines<'_>,
+    at: usize,
+    payoff: Payoff,
+    (strike, forward): (f64, f64),
+) -> Vector<S> {
+    let wanted = payoff.side();
+    if payoff.is_digital() {
+        // A digital's error is of the order of the root's, and not of its square.
+        return (arithmetic_root(isa, lines, at, strike, LAST_STEP * LAST_STEP) * -wanted)
+            .normal_cdf();
     }
+    let root = arithmetic_root(isa, lines, at, strike, LAST_STEP);
+    // The side that is out of the money has less noise, and the put is bounded.
+    let side = if lines.layout.has_heavy_tail() || strike < forward { -1.0 } else { 1.0 };
+    let (dates, mut assets) = (lines.slopes.rows(), isa.splat(0.0));
+    for date in 0..dates {
+        let line = lines.line(isa, date, at);
+        assets = line.mean().mul_add(((line.slope - root) * side).normal_cdf(), assets);
+    }
+    let value = (root * -side).normal_cdf().mul_add(-strike, assets / dates as f64) * side;
+    value + if side == wanted { 0.0 } else { wanted * (forward - strike) }
 }
 
 impl Preintegrable for Asian {
     fn mean_payoff(&self, lines: &Lines<'_>, values: &mut Block) -> Result<()> {
-        let layout = lines.layout;
-        let forward = layout.forwards().iter().sum::<f64>() / layout.forwards().len() as f64;
-        dispatch!(isa => for at in isa.groups(values.samples()) {
-            for (output, &strike) in self.strip.strikes.iter().enumerate() {
-                let value = match self.is_geometric_on(layout) {
-                    true => lines.geometric(isa, at).payoff(self.strip.payoff, strike),
-                    false => self.arithmetic_mean_payoff(isa, lines, at, strike, forward),
+        let (layout, payoff, (past, share)) =
+            (lines.layout, self.strip.payoff, self.shares(lines.layout));
+        let forward = mean(layout.forwards()) - mean(layout.offsets());
+        let notional = if payoff.is_digital() { 1.0 } else { share };
+        dispatch!(isa => for (output, &strike) in self.strip.strikes.iter().enumerate() {
+            let net_strike = self.net_strike(layout, strike);
+            for at in isa.groups(values.samples()) {
+                let value = if self.is_geometric_on(layout) {
+                    let Line { intercept, slope } = lines.geometric(isa, at);
+                    Line { intercept: intercept.mul_add(share, past), slope: slope * share }.payoff(payoff, strike)
+                } else {
+                    arithmetic_payoff(isa, lines, at, payoff, (net_strike, forward)) * notional
                 };
                 (value * layout.discount()).store(&mut values.row_mut(output)[at..]);
             }

@@ -5,7 +5,7 @@ use scmc_simd::dispatch;
 use scmc_simd::vector::{Isa, Vector};
 
 use crate::lines::{FAR, chance_between};
-use crate::paths::fold_rows;
+use crate::paths::fold_first_rows;
 use crate::strip::Strip;
 use crate::{Contract, Lines, Paths, Payoff, Preintegrable};
 
@@ -35,6 +35,10 @@ pub struct Barrier {
     pays_if_touched: bool,
     rebate: f64,
     continuous: bool,
+    /// How many of the model's dates are fixings.
+    fixings: usize,
+    /// Whether a past fixing has touched a barrier.
+    is_touched: bool,
 }
 
 impl Barrier {
@@ -54,6 +58,8 @@ impl Barrier {
             pays_if_touched: false,
             rebate: 0.0,
             continuous: false,
+            fixings: usize::MAX,
+            is_touched: false,
         })
     }
 
@@ -84,19 +90,29 @@ impl Barrier {
         Self { continuous, ..self }
     }
 
+    /// Watches only the first so many of the model's dates. By default the last is watched too.
+    #[must_use]
+    pub fn fixings(self, fixings: usize) -> Self {
+        Self { fixings, ..self }
+    }
+
+    /// Counts fixings that have been made already. They must be finite.
+    pub fn with_past(self, past: &[f64]) -> Result<Self> {
+        check::all_within("past", past, f64::MIN..=f64::MAX)?;
+        let (lower, upper) = self.corridor;
+        Ok(Self { is_touched: past.iter().any(|&spot| spot <= lower || spot >= upper), ..self })
+    }
+
     /// For each path, 1 if it touches neither barrier, and otherwise 0.
     fn untouched(&self, paths: &Paths<'_>) -> Vec<f64> {
         let (lower, upper) = self.corridor;
-        let above = fold_rows(
-            paths.watched_lows(),
-            1.0,
-            |alive, low| if low > lower { alive } else { 0.0 },
-        );
-        let below = fold_rows(
-            paths.watched_highs(),
-            1.0,
-            |alive, high| if high < upper { alive } else { 0.0 },
-        );
+        let start = f64::from(!self.is_touched);
+        let above = fold_first_rows(paths.watched_lows(), self.fixings, start, |alive, low| {
+            if low > lower { alive } else { 0.0 }
+        });
+        let below = fold_first_rows(paths.watched_highs(), self.fixings, start, |alive, high| {
+            if high < upper { alive } else { 0.0 }
+        });
         above.iter().zip(below).map(|(above, below)| above * below).collect()
     }
 
@@ -122,15 +138,18 @@ impl Barrier {
     fn surviving_spots(&self, paths: &Paths<'_>) -> Vec<f64> {
         let (lower, upper) = self.corridor;
         let forward = paths.layout.forward();
-        let mut surviving = vec![forward; paths.spots.samples()];
+        if self.is_touched {
+            return vec![0.0; paths.spots.samples()];
+        }
+        let (mut surviving, dates) = (vec![forward; paths.spots.samples()], paths.spots.rows());
         // Going back in time leaves the first touch.
-        for (date, earlier) in paths.layout.forwards().iter().enumerate().rev() {
-            let growth = if *earlier == forward { 1.0 } else { forward / earlier };
+        for date in (0..dates.min(self.fixings)).rev() {
+            let (growth, constant) = paths.layout.expected_spot(date, dates - 1);
             let (lows, highs) = (paths.watched_lows().row(date), paths.watched_highs().row(date));
             for (path, (value, spot)) in surviving.iter_mut().zip(paths.spots.row(date)).enumerate()
             {
                 if lows[path] <= lower || highs[path] >= upper {
-                    *value = forward - growth * spot;
+                    *value = forward - (growth * spot + constant);
                 }
             }
         }
@@ -222,16 +241,18 @@ impl Barrier {
     ) -> Vector<S> {
         let (isa, payoff) = (low.isa(), self.strip.payoff);
         let (last, high) = (lines.last(isa, at), high.max(low));
+        let net_strike = strike - lines.last_offset();
         let (bottom, top) = (isa.splat(-FAR), isa.splat(FAR));
         // A knock-in is summed over the two tails, since the vanilla less the rest would cancel.
         let by_tails = self.pays_if_touched && !self.is_heavy_call(lines.layout);
         let intervals = if by_tails { &[(bottom, low), (high, top)][..] } else { &[(low, high)] };
         let mut value = isa.splat(0.0);
         for &(from, to) in intervals {
-            value = value + last.payoff_between(payoff, strike, from, to);
+            value = value + last.payoff_between(payoff, net_strike, from, to);
         }
         if self.pays_if_touched && !by_tails {
-            value = last.payoff(Payoff::Put, strike) + (lines.layout.forward() - strike) - value;
+            value =
+                last.payoff(Payoff::Put, net_strike) + (lines.layout.forward() - strike) - value;
         }
         if self.rebate > 0.0 {
             let untouched = chance_between(low, high);
@@ -244,7 +265,11 @@ impl Barrier {
 
 impl Preintegrable for Barrier {
     fn mean_payoff(&self, lines: &Lines<'_>, values: &mut Block) -> Result<()> {
-        let (lows, highs) = lines.untouched(self.corridor.0, self.corridor.1);
+        let (lows, mut highs) =
+            lines.untouched_until(self.fixings, self.corridor.0, self.corridor.1);
+        if self.is_touched {
+            highs.fill(-FAR);
+        }
         dispatch!(isa => for at in isa.groups(values.samples()) {
             let limits = (isa.load(&lows[at..]), isa.load(&highs[at..]));
             for (output, &strike) in self.strip.strikes.iter().enumerate() {

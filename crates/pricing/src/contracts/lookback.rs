@@ -20,17 +20,29 @@ pub struct Lookback {
     strip: Strip,
     floating: bool,
     continuous: bool,
+    /// The extreme of the past fixings, if there are any.
+    past: Option<f64>,
 }
 
 impl Lookback {
     /// A call on the highest spot, or a put on the lowest.
     pub fn fixed(payoff: Payoff, strikes: &[f64]) -> Result<Self> {
-        Ok(Self { strip: Strip::new(payoff, strikes)?, floating: false, continuous: false })
+        Ok(Self {
+            strip: Strip::new(payoff, strikes)?,
+            floating: false,
+            continuous: false,
+            past: None,
+        })
     }
 
     /// A call on the last spot struck at the lowest, or a put struck at the highest.
     pub fn floating(payoff: Payoff) -> Self {
-        Self { strip: Strip { payoff, strikes: vec![0.0] }, floating: true, continuous: false }
+        Self {
+            strip: Strip { payoff, strikes: vec![0.0] },
+            floating: true,
+            continuous: false,
+            past: None,
+        }
     }
 
     /// Whether to watch the spot at all times from today, and not only at the dates. See
@@ -40,9 +52,16 @@ impl Lookback {
         Self { continuous, ..self }
     }
 
+    /// Counts fixings that have been made already. They must be finite.
+    pub fn with_past(self, past: &[f64]) -> Result<Self> {
+        scmc_core::check::all_within("past", past, f64::MIN..=f64::MAX)?;
+        let further = if self.is_on_highest() { f64::max } else { f64::min };
+        Ok(Self { past: past.iter().copied().reduce(further), ..self })
+    }
+
     /// Whether it sees any spot but the last.
     fn looks_back_on(&self, layout: &PathLayout) -> bool {
-        self.continuous || layout.forwards().len() > 1
+        self.continuous || self.past.is_some() || layout.forwards().len() > 1
     }
 
     fn is_on_highest(&self) -> bool {
@@ -57,6 +76,14 @@ impl Lookback {
         lasts: &[f64],
         values: &mut Block,
     ) {
+        if let Some(past) = self.past {
+            let is_further =
+                |extreme: f64| if self.is_on_highest() { past > extreme } else { past < extreme };
+            extremes
+                .iter_mut()
+                .filter(|extreme| is_further(**extreme))
+                .for_each(|extreme| *extreme = past);
+        }
         if self.floating {
             extremes.iter_mut().zip(lasts).for_each(|(extreme, last)| *extreme = last - *extreme);
         }
@@ -145,8 +172,9 @@ impl Contract for Lookback {
         Ok(())
     }
 
-    fn as_preintegrable(&self, _: &PathLayout) -> Option<&dyn Preintegrable> {
-        Some(self)
+    fn as_preintegrable(&self, layout: &PathLayout) -> Option<&dyn Preintegrable> {
+        // With offsets, the extreme spot is not the extreme of the lines.
+        (!layout.has_offsets()).then_some(self)
     }
 
     fn uses_highs(&self) -> bool {
@@ -158,7 +186,8 @@ impl Contract for Lookback {
     }
 
     fn is_unbounded(&self, layout: &PathLayout) -> bool {
-        let starts_early = self.continuous || layout.forwards().len() >= MANY_DATES;
+        let starts_early =
+            self.continuous || self.past.is_some() || layout.forwards().len() >= MANY_DATES;
         let holds_extreme = !self.strip.payoff.is_digital() && self.looks_back_on(layout);
         holds_extreme && (self.is_on_highest() || (self.floating && !starts_early))
     }

@@ -81,7 +81,7 @@ impl Bermudan {
 
     /// Whether to stand for an American option, which may be exercised at any time after today.
     ///
-    /// The model must have an even number of equally spaced dates. A second rule is fitted on every
+    /// The model must have an even number of dates, in pairs with equal gaps. A second rule is fitted on every
     /// other date, and the two prices are extrapolated to no gap (after Geske and Johnson, 1984).
     /// Exercise today is left to the caller: take the greater of the price and the intrinsic value.
     #[must_use]

@@ -49,20 +49,21 @@ impl Right<'_> {
         Ok(put + if self.holds_forward() { forward } else { 0.0 })
     }
 
-    /// The expected last spot, for each unit of the spot at `date`.
-    pub(super) fn growth(&self, date: usize) -> f64 {
-        let growth = self.layout.forward() / self.layout.forwards()[date];
-        if growth.is_finite() { growth } else { 1.0 }
+    fn expected_last(&self, date: usize) -> (f64, f64) {
+        self.layout.expected_spot(date, self.layout.forwards().len() - 1)
     }
 
-    /// What a unit of the spot at `date` is worth over a unit at expiry: the dividends between.
+    /// Exercising a call at `date` pays this times the spot over the forward contract, less the
+    /// [`interest`](Self::interest). It is the dividend yield still to come.
     pub(super) fn carry(&self, date: usize) -> f64 {
-        self.layout.discounts()[date] - self.layout.discount() * self.growth(date)
+        self.layout.discounts()[date] - self.layout.discount() * self.expected_last(date).0
     }
 
-    /// What the strike at `date` is worth over the strike at expiry: the interest between.
+    /// The interest still to come on the strike, less the cash dividends until the expiry.
     pub(super) fn interest(&self, date: usize) -> f64 {
-        self.strike * (self.layout.discounts()[date] - self.layout.discount())
+        let discount = self.layout.discount();
+        self.strike * (self.layout.discounts()[date] - discount)
+            + discount * self.expected_last(date).1
     }
 
     /// Whether the margin moves one way with the spot, and so can stand in for it in a regression.

@@ -130,6 +130,7 @@ impl ExerciseRule {
     pub(crate) fn has_control_under(&self, model: &dyn PathModel, may_control: bool) -> bool {
         let (layout, right) = (model.layout(), self.right(0));
         let has_same_market = layout.forwards() == self.layout.forwards()
+            && layout.offsets() == self.layout.offsets()
             && layout.discounts() == self.layout.discounts()
             && layout.martingale_kind() == self.layout.martingale_kind();
         let has_same_puts = right.puts.is_none_or(|own| {
@@ -262,18 +263,22 @@ fn replace_spot_at_exercise(
     stops: &[f64],
     values: &mut [f64],
 ) {
-    let (forwards, last) = (right.layout.forwards(), paths.spots.rows() - 1);
+    let (layout, last) = (right.layout, paths.spots.rows() - 1);
     if right.carry(0) <= 0.0 {
         return;
     }
-    values.iter_mut().for_each(|value| *value += right.carry(0) * forwards[0]);
-    for date in 0..last {
-        let growth = right.growth(date) / right.growth(date + 1);
-        let lost_by_waiting = right.carry(date) - right.carry(date + 1) * growth;
+    // Only the spot less its offset is a martingale.
+    let offsets = layout.offsets();
+    values
+        .iter_mut()
+        .for_each(|value| *value += right.carry(0) * (layout.forwards()[0] - offsets[0]));
+    for (date, offset) in offsets.iter().enumerate().take(last) {
+        let (carry, (growth, _)) = (right.carry(date), layout.expected_spot(date, date + 1));
+        let lost_by_waiting = carry - right.carry(date + 1) * growth;
         for ((value, &stop), spot) in values.iter_mut().zip(stops).zip(paths.spots.row(date)) {
             if stop >= date as f64 {
                 *value -=
-                    spot * if stop > date as f64 { lost_by_waiting } else { right.carry(date) };
+                    (spot - offset) * if stop > date as f64 { lost_by_waiting } else { carry };
             }
         }
     }

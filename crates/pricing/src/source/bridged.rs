@@ -38,7 +38,10 @@ impl<'a> Bridged<'a> {
         allows_scores: bool,
     ) -> Option<Self> {
         let layout = model.layout();
-        if layout.forwards().iter().any(|forward| *forward <= 0.0) {
+        let net_forwards = || {
+            layout.forwards().iter().zip(layout.offsets()).map(|(forward, offset)| forward - offset)
+        };
+        if net_forwards().any(|forward| forward <= 0.0) {
             return None;
         }
         let monitoring = match needs.has_extremes() {
@@ -47,14 +50,17 @@ impl<'a> Bridged<'a> {
                 let starts = [0.0].iter().chain(dates);
                 let gaps = starts.zip(dates).map(|(start, end)| end - start).enumerate();
                 let slopes = gaps.map(|(date, gap)| gap * model.variance_slope(date));
-                Some((model.as_diffusive()?.start().0.ln(), slopes.collect()))
+                Some((
+                    (model.as_diffusive()?.start().0 - layout.starting_offsets()[0]).ln(),
+                    slopes.collect(),
+                ))
             }
             false => None,
         };
         Some(Self {
             model,
             bridge: ClockBridge::new(layout.forwards().len()),
-            log_forwards: layout.forwards().iter().map(|forward| forward.ln()).collect(),
+            log_forwards: net_forwards().map(f64::ln).collect(),
             monitoring,
             takes_scores: allows_scores && model.takes_scores(),
         })
@@ -69,7 +75,7 @@ impl<'a> Bridged<'a> {
     ) -> Result<LineBlocks> {
         let (dates, samples) = (self.log_forwards.len(), factors.samples());
         let mut law = GaussianLaw::default();
-        law.wants_state = needs.factor || needs.has_extremes();
+        law.wants_state = needs.factor || needs.has_variances();
         match self.takes_scores {
             true => self.model.gaussian_law_of_scores(factors, &mut law)?,
             false => self.model.gaussian_law(factors, &mut law)?,
@@ -79,7 +85,7 @@ impl<'a> Bridged<'a> {
             check::count("rows from the model", block.rows(), dates..=dates)?;
             check::count("paths from the model", block.samples(), samples..=samples)?;
         }
-        if needs.has_extremes() && law.variances.rows() == 0 {
+        if needs.has_variances() && law.variances.rows() == 0 {
             law.variances = law.clocks.clone();
             for place in (samples..dates * samples).rev() {
                 law.variances.values_mut()[place] -= law.clocks.values()[place - samples];
@@ -153,6 +159,7 @@ impl<'a> Bridged<'a> {
                 intercepts: &intercepts,
                 slopes: &law.clocks,
                 spare,
+                variances: &law.variances,
                 between,
             })?;
         }
@@ -181,7 +188,7 @@ impl<'a> Bridged<'a> {
                 }
             }
         });
-        let mut drawn = Drawn::default();
+        let (mut drawn, layout) = (Drawn::default(), self.model.layout());
         for (side, extremes) in needs.sides(&mut drawn) {
             let Some((log_spot, slopes)) = &self.monitoring else { break };
             extremes.reshape(dates, samples)?;
@@ -192,12 +199,20 @@ impl<'a> Bridged<'a> {
                     let start = if date == 0 { isa.splat(*log_spot) } else { isa.load(&logs.row(date - 1)[at..]) };
                     let excursion = Excursion::new(side, uniform, variance, isa.splat(slope));
                     let extreme = excursion.extreme(side, start, isa.load(&logs.row(date)[at..]));
-                    extreme.exp().store(&mut extremes.row_mut(date)[at..]);
+                    (extreme.exp() + layout.starting_offsets()[date]).store(&mut extremes.row_mut(date)[at..]);
                 }
             });
         }
         scmc_simd::exp(logs.values_mut());
+        for (date, &offset) in
+            layout.offsets().iter().enumerate().filter(|(_, offset)| **offset != 0.0)
+        {
+            logs.row_mut(date).iter_mut().for_each(|spot| *spot += offset);
+        }
         drawn.spots = logs;
+        if needs.variances {
+            drawn.variances = law.variances;
+        }
         if needs.factor {
             drawn.factors = law.factors;
         }

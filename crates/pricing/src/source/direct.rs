@@ -13,6 +13,11 @@ pub(super) fn draw(
     extra: &Block,
     needs: Needs,
 ) -> Result<Drawn> {
+    if needs.variances {
+        return Err(Error::incompatible(
+            "the integrated variance needs a conditionally Gaussian model",
+        ));
+    }
     let (dates, samples) = (model.layout().forwards().len(), uniforms.samples());
     let mut drawn = Drawn { spots: Block::new(dates, samples)?, ..Drawn::default() };
     match needs.factor || needs.has_extremes() {
@@ -63,6 +68,8 @@ fn add_extremes(
                 slopes.row_mut(end),
             )?;
         }
+        // The bridge ends before any dividend at its end.
+        let dividend = model.layout().starting_offsets()[date] - model.layout().offsets()[date];
         let half_gap = 0.5 * (end - start);
         for (side, extremes) in &mut sides {
             dispatch!(isa => for at in isa.groups(samples) {
@@ -70,7 +77,7 @@ fn add_extremes(
                 let slope = (isa.load(&slopes.row(0)[at..]) + isa.load(&slopes.row(1)[at..])) * half_gap;
                 let excursion = Excursion::new(*side, isa.load(&uniforms.row(date)[at..]), variance, slope);
                 let (from, to) = (isa.load(&state(date).0[at..]), isa.load(&spots.row(date)[at..]));
-                excursion.extreme(*side, from, to).store(&mut extremes.row_mut(date)[at..]);
+                excursion.extreme(*side, from, to + dividend).store(&mut extremes.row_mut(date)[at..]);
             });
         }
     }

@@ -18,6 +18,7 @@ pub(crate) struct Needs {
     pub(crate) factor: bool,
     pub(crate) highs: bool,
     pub(crate) lows: bool,
+    pub(crate) variances: bool,
 }
 
 impl Needs {
@@ -26,11 +27,17 @@ impl Needs {
             factor: contract.uses_factor(),
             highs: contract.uses_highs(),
             lows: contract.uses_lows(),
+            variances: contract.uses_variances(),
         }
     }
 
     pub(crate) fn has_extremes(self) -> bool {
         self.highs || self.lows
+    }
+
+    /// Whether the quadratic variation is read, by the contract or for its extremes.
+    fn has_variances(self) -> bool {
+        self.variances || self.has_extremes()
     }
 
     /// The blocks of the extremes that are needed: with 1 for the highs, and −1 for the lows.
@@ -47,9 +54,21 @@ pub(crate) struct Drawn {
     pub(crate) factors: Block,
     highs: Block,
     lows: Block,
+    variances: Block,
 }
 
 impl Drawn {
+    /// An extreme is found before any dividend at the end of its interval, so the spot after it may
+    /// lie beyond.
+    fn include_fixings(&mut self) {
+        for (high, spot) in self.highs.values_mut().iter_mut().zip(self.spots.values()) {
+            *high = if *spot > *high { *spot } else { *high };
+        }
+        for (low, spot) in self.lows.values_mut().iter_mut().zip(self.spots.values()) {
+            *low = if *spot < *low { *spot } else { *low };
+        }
+    }
+
     pub(crate) fn paths<'a>(&'a self, layout: &'a PathLayout) -> Paths<'a> {
         Paths {
             layout,
@@ -57,6 +76,7 @@ impl Drawn {
             factors: &self.factors,
             highs: &self.highs,
             lows: &self.lows,
+            variances: &self.variances,
         }
     }
 }
@@ -114,7 +134,7 @@ pub(crate) struct Input<'a> {
 impl<'a> Source<'a> {
     pub(crate) fn new(model: &'a dyn PathModel, needs: Needs, route: Route) -> Self {
         let dates = model.layout().forwards().len();
-        let gaussian = model.as_gaussian().filter(|_| route.bridges);
+        let gaussian = model.as_gaussian().filter(|_| route.bridges || needs.variances);
         let bridged = gaussian.and_then(|model| Bridged::new(model, needs, route.allows_scores));
         let (model_rows, bridge_rows) = match &bridged {
             Some(bridged) => {
@@ -169,10 +189,14 @@ impl<'a> Source<'a> {
 
     pub(crate) fn draw(&self, Input { model, rest }: &Input<'_>) -> Result<Drawn> {
         let Some(bridged) = &self.bridged else {
-            return direct::draw(self.model, model, rest, self.needs);
+            let mut drawn = direct::draw(self.model, model, rest, self.needs)?;
+            drawn.include_fixings();
+            return Ok(drawn);
         };
         let blocks = bridged.line_blocks(model, (rest, 1), self.needs)?;
-        bridged.paths(blocks, rest.row(0), (rest, self.bridge_rows), self.needs)
+        let mut drawn = bridged.paths(blocks, rest.row(0), (rest, self.bridge_rows), self.needs)?;
+        drawn.include_fixings();
+        Ok(drawn)
     }
 
     /// For a bridge whose end is integrated out. `work` is called twice, for a mirrored pair.

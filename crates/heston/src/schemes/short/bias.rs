@@ -10,9 +10,11 @@ use num_complex::Complex64;
 use scmc_core::{Result, TimeGrid, check};
 
 use super::Weights;
-use crate::Heston;
+use crate::PiecewiseHeston;
 use crate::complex::{divide, log_deficit};
 use crate::filon::Filon;
+use crate::fourier::Transform;
+use crate::piecewise::Run;
 
 /// Two digits of an error are plenty.
 const ORDER: usize = 4;
@@ -48,7 +50,7 @@ struct Period {
     weight: f64,
 }
 
-/// The scheme's counterpart of [`Heston::weighted_cumulant`].
+/// The cumulant of the weighted sum of the scheme's log-returns.
 fn cumulant(periods: &[Period], v0: f64, z: Complex64) -> Complex64 {
     // Given the variance v at the start of a step, the cumulant of what follows is a + bv.
     let (mut a, mut b) = (Complex64::ZERO, Complex64::ZERO);
@@ -68,7 +70,7 @@ fn cumulant(periods: &[Period], v0: f64, z: Complex64) -> Complex64 {
     a + b * v0
 }
 
-impl Heston {
+impl PiecewiseHeston {
     /// How far [`Scheme::Short`](crate::Scheme::Short) on this grid is from the model, around each
     /// of these positive levels. It leaves out the error of the scheme's table.
     ///
@@ -82,43 +84,40 @@ impl Heston {
         check::count("number of levels", levels.len(), 1..=2000)?;
         check::all_within("level", levels, 1e-80..=1e80)?;
         let dates = grid.dates();
-        // The model's own periods, and the mean time of the fixings.
-        let (exact, time) = match observed {
+        let (exact, time, fixings) = match observed {
             Observed::Spot(date) => {
                 let time = dates[check::count("date", date, 0..=dates.len() - 1)?];
-                (vec![(time, 1.0)], time)
+                (self.log_spot(time), time, date..date + 1)
             }
-            Observed::GeometricMean => {
-                (crate::geometric::periods(dates), dates.iter().sum::<f64>() / dates.len() as f64)
-            }
+            Observed::GeometricMean => (
+                self.log_mean(dates),
+                dates.iter().sum::<f64>() / dates.len() as f64,
+                0..dates.len(),
+            ),
         };
-        let intervals = grid.intervals().take(if let Observed::Spot(date) = observed {
-            date + 1
-        } else {
-            dates.len()
-        });
-        let period = |(k, (count, length)): (usize, _)| Period {
-            step: Weights::new(self, length),
-            count,
-            weight: exact[k.min(exact.len() - 1)].1,
+        let model = self.without_idle_correlation();
+        let period = |run: Run| Period {
+            step: Weights::new(&model.pieces()[run.piece].1, run.length),
+            count: run.count,
+            weight: (fixings.end - run.date.max(fixings.start)) as f64 / fixings.len() as f64,
         };
-        let periods: Vec<_> = intervals.enumerate().map(period).collect();
-        let unit = self.variance_process().mean_integral(time).sqrt();
+        let runs = self.runs(grid).into_iter().take_while(|run| run.date < fixings.end);
+        let periods: Vec<_> = runs.map(period).collect();
+        let unit = self.mean_integral(time).sqrt();
         if !periods.iter().all(|period| period.step.has_correction()) {
             return Ok(None);
-        } else if unit < 1e-40 || self.sigma == 0.0 {
+        } else if unit < 1e-40 || self.pieces().iter().all(|(_, piece)| piece.sigma == 0.0) {
             return Ok(Some(vec![LawError::default(); levels.len()]));
         }
 
-        let forward = self.forward(time)?;
+        let forward = self.first().forward(time.max(1e-12))?;
         let around = |level: &f64| {
             OFFSETS.map(|offset| ((level / forward).ln() / unit).clamp(-1e3, 1e3) + offset)
         };
         let distances: Vec<_> = levels.iter().flat_map(around).collect();
         let filon = Filon::new(&distances, ORDER)?;
         let at = |w: f64| Complex64::new(0.5, w / unit);
-        let gap =
-            |z| cumulant(&periods, self.v0, z).exp() - self.weighted_cumulant(z, &exact).exp();
+        let gap = |z| cumulant(&periods, self.first().v0, z).exp() - exact.cumulant(z).exp();
         let of_probability = filon.sample(|w| gap(at(w)) / (PI * unit * at(w)), NEGLIGIBLE);
         let of_option: Vec<_> =
             of_probability.iter().zip(&filon.nodes).map(|(term, &w)| term / at(w).conj()).collect();

@@ -1,5 +1,7 @@
 //! `scmc sample`.
 
+mod paths;
+
 use std::io::Write;
 
 use scmc_collocation::AdaptiveSampler;
@@ -10,6 +12,7 @@ use scmc_sabr::Cev;
 
 use crate::failure::Failure;
 use crate::flags::{real, whole};
+use crate::models::{HestonFlags, SabrFlags};
 use crate::ncx2::Parameters;
 
 /// Draws are made and printed this many at a time, so memory does not grow with the count.
@@ -33,6 +36,12 @@ pub(crate) enum Law {
         after_help = "Example:\n  scmc sample cev --forward 0.07 --sigma 0.4 --beta 0.5 --expiry 2 --count 1000"
     )]
     Cev(CevFlags),
+    /// Paths of the Heston spot and its variance, as CSV
+    #[command(after_help = paths::HESTON_EXAMPLE)]
+    Heston(Box<paths::Flags<HestonFlags>>),
+    /// Paths of the SABR forward and of α², as CSV
+    #[command(after_help = paths::SABR_EXAMPLE)]
+    Sabr(Box<paths::Flags<SabrFlags>>),
 }
 
 #[derive(clap::Args)]
@@ -85,9 +94,7 @@ impl CevFlags {
             .transition(self.expiry)?;
         if self.nodes.is_some() && matches!(self.method, CevMethod::Exact | CevMethod::Collocation)
         {
-            // With stderr closed there is nobody to tell.
-            let _ =
-                writeln!(std::io::stderr(), "warning: --nodes has no effect with this --method");
+            crate::note("--nodes has no effect with this --method");
         }
         let nodes = self.nodes.unwrap_or(5) as usize;
         let polynomial = match self.method {
@@ -154,6 +161,8 @@ impl Law {
         let (parameters, draws, method) = match self {
             Self::Ncx2 { parameters, draws, method } => (parameters, draws, method),
             Self::Cev(flags) => return flags.run(out),
+            Self::Heston(flags) => return flags.run(out),
+            Self::Sabr(flags) => return flags.run(out),
         };
         let law = parameters.law()?;
         let published = |central| law.sampler_with(central, Construction::Automatic);

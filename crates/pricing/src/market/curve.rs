@@ -1,0 +1,61 @@
+//! A term structure of interest rates or dividend yields.
+
+use scmc_core::{Error, Result, check};
+
+/// Continuously compounded zero rates, with discount factors that are log-linear between pillars.
+///
+/// So the forward rate is constant between pillars. The first holds from today, and the last for ever.
+///
+/// ```
+/// let curve = scmc_pricing::Curve::new(&[(0.5, 0.02), (1.0, 0.03)])?;
+/// assert!((curve.integral(0.75) - 0.02).abs() < 1e-15); // half a year at 2%, and a quarter at 4%
+/// # Ok::<(), scmc_pricing::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Curve {
+    /// Times and zero rates. A flat curve has one.
+    pillars: Vec<(f64, f64)>,
+}
+
+impl Curve {
+    /// The most pillars.
+    pub const MAX_PILLARS: usize = 100_000;
+
+    /// One rate for all times, from −10 to 10.
+    pub fn flat(rate: f64) -> Result<Self> {
+        Self::new(&[(1.0, rate)])
+    }
+
+    /// From pairs of a time in years and the zero rate until then. The times must increase from above
+    /// 0, and the rates be from −10 to 10.
+    pub fn new(pillars: &[(f64, f64)]) -> Result<Self> {
+        check::count("number of pillars", pillars.len(), 1..=Self::MAX_PILLARS)?;
+        let mut before = 0.0;
+        for &(time, rate) in pillars {
+            if !(time > before && time.is_finite()) {
+                return Err(Error::invalid(
+                    "the time of a pillar",
+                    time,
+                    format!("later than {before}"),
+                ));
+            }
+            check::within("rate", rate, -10.0..=10.0)?;
+            before = time;
+        }
+        // Equal rates are one rate, so that they give a flat curve's very bits.
+        let is_flat = pillars.iter().all(|pillar| pillar.1 == pillars[0].1);
+        Ok(Self { pillars: if is_flat { vec![(1.0, pillars[0].1)] } else { pillars.to_vec() } })
+    }
+
+    /// The integral of the forward rate until `time`: minus the logarithm of the discount factor.
+    pub fn integral(&self, time: f64) -> f64 {
+        let next =
+            self.pillars.partition_point(|pillar| pillar.0 < time).min(self.pillars.len() - 1);
+        let (end, end_rate) = self.pillars[next];
+        let Some(&(start, start_rate)) = self.pillars[..next].last() else {
+            return end_rate * time;
+        };
+        start * start_rate
+            + (end * end_rate - start * start_rate) * ((time - start) / (end - start))
+    }
+}
