@@ -7,8 +7,8 @@ use crate::request::Style;
 use crate::simulation::{Plan, Simulation};
 use crate::{Contract, Payoff, Report, Request, Scheme, Trade, basket, formula};
 
-/// The scale of a variance contract: a volatility of about 30%.
-const USUAL_VARIANCE: f64 = 0.1;
+/// The scale of a variance contract: a volatility of 50%.
+const USUAL_VARIANCE: f64 = 0.25;
 
 /// A request that has been checked.
 pub(crate) struct Job<'a> {

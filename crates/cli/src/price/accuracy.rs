@@ -8,7 +8,8 @@ use crate::flags::{real, whole};
 #[command(next_help_heading = "Accuracy")]
 pub(crate) struct AccuracyFlags {
     /// Run until every price's error plus its bias is at most this [default: 1e-4 of the spot or
-    /// forward; 1e-4 for a digital, a cliquet or an autocall; 1e-3 for a touch; 1e-5 for a variance]
+    /// forward; 1e-4 for a digital, a cliquet or an autocall; 1e-3 for a touch; 2.5e-5 for a
+    /// variance]
     #[arg(long, value_name = "X", group = "goal", value_parser = real)]
     tol: Option<f64>,
     /// The same, as a fraction of each price

@@ -5,9 +5,11 @@ mod contracts;
 mod extremes;
 mod faults;
 mod heston;
+mod market;
 mod ncx2;
 mod released;
 mod sabr;
+mod sample_paths;
 mod trades;
 
 use std::process::{Command, Output, Stdio};

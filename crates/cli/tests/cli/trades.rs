@@ -38,6 +38,24 @@ fn early_exercise_and_continuous_barriers_meet_their_references() {
 }
 
 #[test]
+fn dated_trades_and_markets_meet_their_references_by_each_scheme() {
+    for (line, truth, error) in [rows("market"), rows("trades")].concat() {
+        let tol = 2e-3 * truth + 2e-5;
+        for scheme in ["auto", "exact", "short-step", "qe", "qe-martingale"] {
+            let found = price(&format!("{line} --scheme {scheme} --tol {tol}"));
+            assert_close!(found, truth, tol + error, "{scheme}: {line}");
+        }
+    }
+}
+
+#[test]
+fn formulas_meet_the_references_to_their_last_digit() {
+    for (line, truth, error) in [rows("market"), rows("trades")[..2].to_vec()].concat() {
+        assert_close!(price(&format!("{line} --scheme fourier")), truth, error, "{line}");
+    }
+}
+
+#[test]
 #[ignore = "takes a minute: cargo xtask verify"]
 fn the_references_are_met_at_a_tight_tolerance() {
     check_topic("exercise", 0.005);

@@ -141,3 +141,35 @@ fn polynomial_diffusions() {
         Result::<_>::Ok([spots.values(), model.diffusion()?.generator(2)?.values()].concat())
     });
 }
+
+#[test]
+fn pieces_and_markets() {
+    use scmc_pricing::{Carry, Curve};
+    let valid = [0.5, 2.0, 0.05, 0.9, -0.3, 0.25, 0.02, 0.01, 0.6, 1.5, 1.0];
+    drive(
+        300,
+        valid,
+        |[change, kappa, theta, sigma, rho, pillar, rate, div, paid_at, paid, expiry]| {
+            let first = Heston::builder()
+                .spot(100.0)
+                .v0(0.04)
+                .kappa(1.0)
+                .theta(0.09)
+                .sigma(0.3)
+                .rho(-0.5)
+                .build()?;
+            let next =
+                first.to_builder().kappa(kappa).theta(theta).sigma(sigma).rho(rho).build()?;
+            let model = scmc_heston::PiecewiseHeston::from(first).with_break(change, &next)?;
+            let carry =
+                Carry::new(Curve::new(&[(pillar, rate), (900.0, 0.03)])?, Curve::flat(div)?);
+            let paths = model.paths(scmc_heston::Scheme::Qe, grid(expiry)?)?;
+            let paths = carry.with_dividends(&[(paid_at, paid)])?.around(paths)?;
+            let prices = [
+                model.fourier(expiry)?.put(90.0)?,
+                model.forward_start(pillar, expiry)?.call(1.0)?,
+            ];
+            Result::<_>::Ok([&simulate(&paths)?[..], &prices].concat())
+        },
+    );
+}

@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 /// A tolerance, or a number of paths. Set at most one of `tol`, `rel_tol` and `paths`.
 ///
 /// With none, the tolerance is 1e-4 of the spot or forward. For a digital, a cliquet or an
-/// autocall it is 1e-4, for a touch 1e-3, and for a variance contract 1e-5. A price meets a tolerance when its error plus its bias does.
+/// autocall it is 1e-4, for a touch 1e-3, and for a variance contract 2.5e-5.
+/// A price meets a tolerance when its error plus its bias does.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]

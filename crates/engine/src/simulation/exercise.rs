@@ -13,6 +13,7 @@ const DATES_SHARE: f64 = 0.2;
 const FIRST_DATES: usize = 16;
 const TRIAL_PATHS: usize = 4096;
 const MAX_DATES: usize = 2048;
+const MAX_UNREFINED_PATHS: usize = 1 << 17;
 
 fn contract(job: &Job<'_>) -> Result<Bermudan> {
     let trade = &job.request.trade;
@@ -36,7 +37,10 @@ pub(super) fn dates<M: PathModel>(
 
 pub(super) fn fit(job: &Job<'_>, paths: &dyn PathModel) -> Result<ExerciseRule> {
     let crate::Request { accuracy, method, .. } = job.request;
-    let contract = match (method.fit_paths, accuracy.rel_tol) {
+    // A run of fixed size has no tolerance to refine the rule to, so its fit is of that size too.
+    let most = MAX_UNREFINED_PATHS.min(Bermudan::MAX_POINTS / paths.layout().forwards().len());
+    let as_the_run = accuracy.paths.map(|count| (count as usize).max(TRIAL_PATHS).min(most));
+    let contract = match (method.fit_paths.or(as_the_run), accuracy.rel_tol) {
         (Some(count), _) => contract(job)?.fit_paths(count),
         (_, Some(rel_tol)) => contract(job)?.loss(0.0, LOSS_SHARE * rel_tol),
         _ => contract(job)?.loss(LOSS_SHARE * job.absolute_tolerance(), 0.0),

@@ -5,6 +5,7 @@ use scmc_heston::PiecewiseHeston;
 
 use super::exposure::bias;
 use crate::job::Job;
+use crate::request::Style;
 
 /// The share of the tolerance that the steps' bias may take. It falls as their square, so a small
 /// share costs little.
@@ -62,8 +63,12 @@ pub(super) fn steps(
 
 /// Whether these short steps meet the tolerance sooner than exact ones to the dates.
 pub(super) fn beat_exact(job: &Job<'_>, steps: Steps, dates: &TimeGrid, tolerance: f64) -> bool {
-    // About 16,000 paths reach 1e-4 of the scale, and the error falls as their power −2/3.
-    let foreseen = 16_000.0 * (1e-4 * job.scale() / tolerance).powf(1.5).max(0.5);
+    // About this many paths reach 1e-4 of the scale, and the error falls as their power −2/3.
+    let usual = match job.style() {
+        Style::Autocall | Style::Cliquet | Style::Variance => 256_000.0,
+        _ => 16_000.0,
+    };
+    let foreseen = usual * (1e-4 * job.scale() / tolerance).powf(1.5).max(0.5);
     let paths = job.request.accuracy.paths.map_or(foreseen, |paths| paths as f64);
     // Each different gap between the dates has its own tables, and so has each piece.
     let mut gaps = job.asset.heston().map_or(0, |model| model.pieces().len() - 1);

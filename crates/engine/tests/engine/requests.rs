@@ -85,7 +85,8 @@ proptest! {
         let request = Request::new(model, Market::new(spot).rate(rate).div(div), trade);
         let request = request.accuracy(Accuracy::paths(64)).method(Method::default().fit_paths(256));
         for quote in request.price().iter().flat_map(|report| &report.results) {
-            prop_assert!(quote.price >= 0.0 && (quote.price + quote.error).is_finite());
+            prop_assert!(quote.price >= 0.0 || payoff == Payoff::VarianceSwap);
+            prop_assert!((quote.price + quote.error).is_finite());
         }
     }
 }

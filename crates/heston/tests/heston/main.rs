@@ -4,6 +4,7 @@ mod cir;
 mod exact;
 mod fourier;
 mod integrated;
+mod piecewise;
 mod short;
 mod stepped;
 

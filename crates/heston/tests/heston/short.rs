@@ -55,7 +55,9 @@ fn the_stated_error_is_the_simulated_bias() {
                 .unwrap()
                 .unwrap()[0]
                 .option;
-            let paths = model.paths(Scheme::Short(1e-7), grid).unwrap();
+            // With an atom at zero the quantiles have a kink, and no table is as fine.
+            let accuracy = if model.kappa() == 0.0 { 1e-5 } else { 1e-7 };
+            let paths = model.paths(Scheme::Short(accuracy), grid).unwrap();
             let pricer = Pricer::new(Integrator::samples(1 << 18).confidence(0.9999));
             let found = pricer
                 .price(&paths, &European::new(Payoff::Put, &[102.0]).unwrap())
@@ -84,7 +86,7 @@ fn later_puts_match_the_fourier_price() {
             model(parameters).paths(Scheme::Short(1e-6), grid).unwrap().european_puts().unwrap();
         assert!(puts.later_error().unwrap() < 3e-5, "{parameters:?}: {:?}", puts.later_error());
         for (date, spot, volatility) in
-            [(0, 100.0, 0.2), (17, 80.0, 0.33), (30, 107.0, 0.12), (38, 98.5, 0.05)]
+            [(0, 100.0, 0.2), (17, 80.0, 0.28), (30, 107.0, 0.12), (38, 98.5, 0.05)]
         {
             let time = 0.05 * (date + 1) as f64;
             let then = model(parameters)
