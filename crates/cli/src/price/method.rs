@@ -42,7 +42,7 @@ pub(crate) struct MethodFlags {
     #[arg(long)]
     plain: bool,
     /// Paths for fitting an American's exercise rule [default: enough for its loss to be within the
-    /// tolerance, up to 1 GiB]
+    /// tolerance, up to 1 GiB; with --paths, that many, from 4096 to 131072]
     #[arg(long, value_name = "N", value_parser = count(256..=1 << 26))]
     fit_paths: Option<usize>,
     /// Add an upper bound to an American's price, by nested simulation

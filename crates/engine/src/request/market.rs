@@ -112,6 +112,7 @@ impl Market {
 
     /// Sets one dividend yield for all assets: a number, or a curve.
     #[must_use]
+    #[expect(clippy::should_implement_trait, reason = "named after its field and its flag")]
     pub fn div(self, div: impl Into<Rates>) -> Self {
         Self { div: vec![div.into()], ..self }
     }

@@ -48,7 +48,8 @@ pub struct Method {
     /// Averages the payoff itself, and not its mean given the variance.
     pub plain: bool,
     /// Paths for fitting an exercise rule. By default there are enough for its estimated loss to be
-    /// within the tolerance, up to 1 GiB of them.
+    /// within the tolerance, up to 1 GiB of them. A run of fixed size fits on its own number of
+    /// paths, from 4096 to 131,072.
     pub fit_paths: Option<usize>,
     /// Adds an upper bound to an American's price, for up to 512 dates. It takes a second or more.
     pub upper_bound: bool,
