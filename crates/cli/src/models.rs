@@ -1,9 +1,9 @@
 //! The flags of each model of one asset, with its market.
 
-use scmc_engine::{Market, Model, Scheme};
+use scmc_engine::{Boundary, Market, Model, Scheme};
 
 use crate::failure::Failure;
-use crate::flags::{real, word_among};
+use crate::flags::{real, word, word_among};
 use crate::market::Calendar;
 
 /// What `price` and `sample` need of a model's flags.
@@ -96,6 +96,9 @@ pub(crate) struct SabrFlags {
     /// How far below zero the forward is absorbed, for negative rates
     #[arg(long, value_name = "S", default_value = "0", value_parser = real)]
     shift: f64,
+    /// What becomes of a forward that falls to minus the shift
+    #[arg(long, default_value = "absorbing", value_parser = word::<Boundary>())]
+    boundary: Boundary,
     /// Interest rate for discounting, continuously compounded: a number (0.05 or 5%), zero rates
     /// (6m:2%,1y:3%), or a file of them
     #[arg(long, value_name = "r", default_value = "0")]
@@ -107,9 +110,9 @@ pub(crate) struct SabrFlags {
 
 impl ModelFlags for SabrFlags {
     fn model_and_market(&self, calendar: &Calendar) -> Result<(Model, Market), Failure> {
-        let Self { alpha, beta, nu, rho, shift, .. } = *self;
+        let Self { alpha, beta, nu, rho, shift, boundary, .. } = *self;
         let market = Market::new(self.forward).rate(calendar.rates("--rate", &self.rate)?);
-        Ok((Model::Sabr { alpha, beta, nu, rho, shift }, market))
+        Ok((Model::Sabr { alpha, beta, nu, rho, shift, boundary }, market))
     }
 
     fn scheme(&self) -> Scheme {

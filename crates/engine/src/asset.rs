@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use scmc_core::{Error, Result, check};
 use scmc_heston::{Heston, PiecewiseHeston};
 use scmc_pricing::Carry;
-use scmc_sabr::Sabr;
+use scmc_sabr::{NormalSabr, Sabr};
 
 use crate::basket::Basket;
 use crate::{Market, Model, Rates, Request};
@@ -16,6 +16,7 @@ pub(crate) enum Dynamics {
     /// Of the spot less its cash dividends.
     Heston(PiecewiseHeston),
     Sabr(Sabr),
+    NormalSabr(NormalSabr),
     Basket(Basket),
 }
 
@@ -137,9 +138,8 @@ impl Asset {
             Model::PiecewiseHeston { v0, breaks, kappa, theta, sigma, rho } => {
                 Dynamics::Heston(heston(net_spot()?, *v0, breaks, [kappa, theta, sigma, rho])?)
             }
-            &Model::Sabr { alpha, beta, nu, rho, shift } => {
-                let model = Sabr::builder().forward(market.spot[0]).shift(shift);
-                Dynamics::Sabr(model.alpha(alpha).beta(beta).nu(nu).rho(rho).build()?)
+            &Model::Sabr { alpha, beta, nu, rho, shift, boundary } => {
+                crate::sabr::dynamics(request, [alpha, beta, nu, rho, shift], boundary)?
             }
             Model::Basket { vol, corr } => Dynamics::Basket(Basket::new(market, vol, corr, trade)?),
         };
@@ -161,6 +161,7 @@ impl Asset {
                 let level = model.forward() + model.shift();
                 level.min(model.forward().abs().max(level * self.deviation(expiry)))
             }
+            Dynamics::NormalSabr(model) => crate::sabr::normal_size(model, expiry),
             Dynamics::Basket(basket) => basket.size(),
         }
     }
@@ -172,6 +173,7 @@ impl Asset {
                 model.mean_integrated_variance(time.max(0.0)).unwrap_or(0.0).sqrt()
             }
             Dynamics::Sabr(model) => model.local_volatility() * time.sqrt(),
+            Dynamics::NormalSabr(model) => model.alpha() * time.sqrt() / self.size(time),
             Dynamics::Basket(basket) => basket.greatest_vol * time.sqrt(),
         }
     }
@@ -184,10 +186,10 @@ impl Asset {
 
     /// How fast the volatility changes, a year.
     pub(crate) fn pace(&self) -> f64 {
-        if let Dynamics::Sabr(model) = &self.dynamics {
-            model.nu().powi(2)
-        } else {
-            self.greatest(Heston::kappa)
+        match &self.dynamics {
+            Dynamics::Sabr(model) => model.nu().powi(2),
+            Dynamics::NormalSabr(model) => model.nu().powi(2),
+            _ => self.greatest(Heston::kappa),
         }
     }
 
@@ -213,6 +215,7 @@ impl Asset {
         match &self.dynamics {
             Dynamics::Heston(_) => 1e-80..=1e80,
             Dynamics::Sabr(model) => 0.0 - model.shift()..=1e20,
+            Dynamics::NormalSabr(_) => -1e20..=1e20,
             Dynamics::Basket(basket) => basket.least_strike()..=1e80,
         }
     }

@@ -37,7 +37,7 @@ impl<'a> Job<'a> {
         let scheme = request.method.scheme;
         let suits = match asset.dynamics {
             Dynamics::Heston(_) => scheme.is_for_heston(),
-            Dynamics::Sabr(_) => scheme.is_for_sabr(),
+            Dynamics::Sabr(_) | Dynamics::NormalSabr(_) => scheme.is_for_sabr(),
             Dynamics::Basket(_) => scheme.is_for_basket(),
         };
         if !suits {

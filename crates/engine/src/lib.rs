@@ -9,6 +9,7 @@ mod notice;
 mod prepared;
 mod report;
 mod request;
+mod sabr;
 mod simulation;
 mod tally;
 mod verdict;
@@ -17,8 +18,8 @@ pub use notice::{Cause, Notice};
 pub use prepared::Prepared;
 pub use report::{Quote, Report};
 pub use request::{
-    Accuracy, Basis, Market, MeanShift, Method, Model, Monitoring, Ordering, Payoff, Points, Rates,
-    Request, Rule, Scheme, Solver, Trade, Word,
+    Accuracy, Basis, Boundary, Market, MeanShift, Method, Model, Monitoring, Ordering, Payoff,
+    Points, Rates, Request, Rule, Scheme, Solver, Trade, Word,
 };
 pub use scmc_core::{Block, Error, Monitor, PathLayout, Result, Stage, Update};
 pub use scmc_pricing::{Contract, Paths, from_fn, try_from_fn};

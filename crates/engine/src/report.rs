@@ -27,6 +27,11 @@ pub struct Quote {
     pub implied_vol: Option<f64>,
     /// How far the error and the bias could move that volatility.
     pub implied_vol_error: Option<f64>,
+    /// Bachelier's volatility of a European call or put, in the units of the forward, if the price and
+    /// its error determine one.
+    pub normal_vol: Option<f64>,
+    /// How far the error and the bias could move that volatility.
+    pub normal_vol_error: Option<f64>,
     /// Every reason to doubt this price or its error, in words.
     pub warning: Option<String>,
 }

@@ -15,6 +15,7 @@ pub(crate) struct Value {
     pub(crate) bias: Option<f64>,
     /// Set by a formula that knows it better than the price shows.
     pub(crate) volatility: Option<Volatility>,
+    pub(crate) normal_volatility: Option<Volatility>,
     /// An upper bound on the price, and its error.
     pub(crate) upper_bound: Option<(f64, f64)>,
     pub(crate) doubts: Vec<Notice>,
@@ -120,6 +121,8 @@ impl Job<'_> {
             value.price.max(0.0)
         };
         let volatility = value.volatility.or_else(|| implied::of_price(self, strike?, value));
+        let normal =
+            value.normal_volatility.or_else(|| implied::normal_of_price(self, strike?, value));
         let mut quote = Quote {
             strike,
             price,
@@ -130,6 +133,8 @@ impl Job<'_> {
             tolerance: None,
             implied_vol: volatility.map(|volatility| volatility.value),
             implied_vol_error: volatility.map(|volatility| volatility.error),
+            normal_vol: normal.map(|volatility| volatility.value),
+            normal_vol_error: normal.map(|volatility| volatility.error),
             warning: None,
         };
         value.doubts.iter().for_each(|doubt| quote.warn(doubt));

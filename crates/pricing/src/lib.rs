@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod bachelier;
 mod black;
 mod conditional;
 mod contract;
@@ -15,6 +16,7 @@ mod sampled;
 mod source;
 mod strip;
 
+pub use bachelier::Bachelier;
 pub use black::Black;
 pub use contract::{Contract, Preintegrable};
 pub use contracts::{

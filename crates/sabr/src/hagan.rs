@@ -5,7 +5,7 @@ use scmc_core::{Error, Result, TimeGrid, check};
 use crate::{Sabr, sinhc};
 
 /// z/x(z), with x written as ln(1 + y) so that nothing cancels near z = 0 or ρ = ±1.
-fn smile(z: f64, rho: f64) -> f64 {
+pub(crate) fn smile(z: f64, rho: f64) -> f64 {
     let (z, rho) = if z < 0.0 { (-z, -rho) } else { (z, rho) };
     let root = (z - rho).hypot(((1.0 - rho) * (1.0 + rho)).sqrt());
     let slope = match z >= rho {

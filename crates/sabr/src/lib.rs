@@ -6,14 +6,18 @@ mod hagan;
 mod hedge;
 mod integrated;
 mod model;
+mod normal;
 mod paths;
+mod pde;
 mod schemes;
 
 pub use bessel::SquaredBessel;
 pub use cev::{Cev, CevBuilder, CevSampler, CevTransition};
 pub use integrated::IntegratedVariance;
 pub use model::{Sabr, SabrBuilder};
+pub use normal::{NormalSabr, NormalSabrBuilder, NormalSabrPaths};
 pub use paths::SabrPaths;
+pub use pde::StrikePrices;
 pub use rand;
 pub use schemes::Scheme;
 pub use scmc_collocation::{ConditionalSampler, Distribution, Sampler};

@@ -10,7 +10,7 @@ use scmc_core::{Error, Result, check};
 /// ```
 ///
 /// F + shift starts positive and is absorbed at zero, for every β. That includes β = 0, where
-/// Hagan's normal formula assumes no boundary: for that model take a shift too large to reach.
+/// Hagan's normal formula assumes no boundary: that model is [`NormalSabr`](crate::NormalSabr).
 ///
 /// With β = 1 and ρ > 0, F is only a local martingale, and its mean falls below the forward. A
 /// pricer values calls from puts by parity, as the market does.

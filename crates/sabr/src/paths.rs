@@ -4,13 +4,14 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use scmc_core::{
-    Block, ConditionallyLognormal, Diffusive, Error, Hedged, Martingale, PathLayout, PathModel,
-    Result, TimeGrid,
+    Block, ConditionallyLognormal, Diffusive, Error, EuropeanPuts, Hedged, Lazy, Martingale,
+    PathLayout, PathModel, Result, TimeGrid,
 };
 use scmc_simd::{dispatch, vector::Isa};
 
 use crate::cev::step::{BATCH, to_spots};
-use crate::hedge::Hedges;
+use crate::hedge::{Hedges, Slopes};
+use crate::pde::Puts;
 use crate::schemes::Forward;
 use crate::schemes::volatility::{State, VolatilityStep};
 use crate::{LOGNORMAL, Sabr, Scheme};
@@ -25,6 +26,10 @@ pub struct SabrPaths {
     layout: PathLayout,
     volatility: Vec<Arc<VolatilityStep>>,
     forward: Forward,
+    /// None for the schemes that are kept for comparison.
+    puts: Option<Arc<Puts>>,
+    /// For hedges, when they are first asked for.
+    slopes: Arc<Lazy<Slopes>>,
 }
 
 impl Sabr {
@@ -63,7 +68,9 @@ impl Sabr {
                 layout = layout.with_driver(first + row, stride, &times, row == 0)?;
             }
         }
-        Ok(SabrPaths { model, layout, volatility, forward })
+        let puts = matches!(scheme, Scheme::Martingale | Scheme::MartingaleTo(_))
+            .then(|| Arc::new(Puts::new(model, expiry)));
+        Ok(SabrPaths { model, layout, volatility, forward, puts, slopes: Arc::default() })
     }
 }
 
@@ -122,14 +129,15 @@ impl SabrPaths {
     ) -> Result<()> {
         gains.reshape(2 * strikes.len(), uniforms.samples())?;
         gains.values_mut().fill(0.0);
-        let mut hedges = Hedges::new(&self.model, self.forward.power(), strikes);
+        let build = || Ok(Slopes::new(&self.model, self.layout.grid()));
+        let slopes = (!strikes.is_empty()).then(|| self.slopes.get_or_build(build)).transpose()?;
+        let mut hedges = Hedges::new(&self.model, &self.forward, slopes, strikes);
         spots.reshape(self.layout.forwards().len(), uniforms.samples())?;
         let (Sabr { alpha, shift, nu, .. }, start) = (self.model, self.model.local_volatility());
         let (own, [a, b, c]) = (self.forward.uniforms(), &mut [[0.0; BATCH]; 3]);
         for batch in batches(uniforms, self.layout.dimension())? {
             let (mut state, mut steps, mut living) =
                 (State::new(start), 0.., Living::new(batch.clone()));
-            let mut left = self.layout.grid().expiry();
             for (date, (count, length)) in self.layout.grid().intervals().enumerate() {
                 for step in steps.by_ref().take(count) {
                     if step > 0 && alphas.rows() == 0 && living.is_sparse(&state) {
@@ -152,9 +160,9 @@ impl SabrPaths {
                         }
                     };
                     let own = [row(0, a), row(1, b), row(2, c)];
-                    left = (left - length).max(0.0);
-                    hedges.add(&mut state, own[0], length, left);
+                    hedges.open(&state, own[0], step, length);
                     self.forward.advance(step, own, &mut state)?;
+                    hedges.close(&state, own[0].len());
                 }
                 let out = &mut spots.row_mut(date)[batch.clone()];
                 out.fill(0.0);
@@ -213,6 +221,11 @@ impl PathModel for SabrPaths {
 
     fn as_diffusive(&self) -> Option<&dyn Diffusive> {
         Some(self)
+    }
+
+    /// From the model's equation, for the default scheme. They are known today only.
+    fn european_puts(&self) -> Option<Arc<dyn EuropeanPuts>> {
+        self.puts.clone().map(|puts| puts as _)
     }
 
     /// A hedge needs many steps, and exact ones are few.

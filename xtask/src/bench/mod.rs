@@ -5,6 +5,7 @@ mod contracts;
 mod kernels;
 mod page;
 mod programs;
+mod sabr;
 
 use anyhow::Result;
 
@@ -41,6 +42,7 @@ pub(crate) fn against_peers(filter: Option<&str>) -> Result<()> {
     let tables = [
         ("contracts", contracts::beside_peers()),
         ("release", contracts::beside_release()),
+        ("sabr", sabr::all()),
         ("kernels", kernels::all()),
     ];
     let names_table = tables.iter().any(|(name, _)| filter == Some(name));

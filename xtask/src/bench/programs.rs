@@ -29,6 +29,7 @@ pub(super) enum Program {
     Python,
     Pricers,
     Grids,
+    SabrGrids,
     FinancePy,
     Rust,
 }
@@ -76,7 +77,7 @@ impl Timer {
                     .env_remove("RUSTFLAGS"))
             }
             Program::Released => install_release(),
-            Program::Python | Program::Pricers | Program::Grids => {
+            Program::Python | Program::Pricers | Program::Grids | Program::SabrGrids => {
                 install_python("python", "requirements")
             }
             Program::FinancePy => install_python("financepy", "requirements-financepy"),
@@ -97,6 +98,7 @@ impl Timer {
             Program::Python => python("python", "-B benches/peers/numerics.py"),
             Program::Pricers => python("python", "-B benches/peers/pricers.py"),
             Program::Grids => python("python", "-B benches/peers/contracts.py"),
+            Program::SabrGrids => python("python", "-B benches/peers/sabr.py"),
             Program::FinancePy => python("financepy", "-B benches/peers/financepy_peer.py"),
             Program::Rust => command(path("target/peers/rust/release/scmc-rust-peers"), ""),
         };

@@ -49,7 +49,8 @@ impl<F: clap::Args> Priced<F> {
             .threads
             .pool()?
             .install(|| crate::progress::monitor().scope(|| request.price()))?;
-        self.format.print(report, start.elapsed(), out)
+        let is_sabr = matches!(request.model, scmc_engine::Model::Sabr { .. });
+        self.format.print(report, start.elapsed(), is_sabr, out)
     }
 }
 

@@ -23,11 +23,13 @@ struct Timed<'a> {
 }
 
 impl Format {
-    /// Prints the report, and then fails if the tolerance was missed.
+    /// Prints the report, and then fails if the tolerance was missed. JSON always has the normal
+    /// volatilities, and the table only if asked.
     pub(crate) fn print(
         &self,
         mut report: Report,
         time: Duration,
+        has_normal_vols: bool,
         out: &mut dyn Write,
     ) -> Result<(), Failure> {
         let notices = report.warnings.iter_mut().chain(&mut report.shortfall);
@@ -41,7 +43,7 @@ impl Format {
             serde_json::to_writer(&mut *out, &timed).map_err(std::io::Error::from)?;
             writeln!(out)?;
         } else {
-            super::table::write(&report.results, out)?;
+            super::table::write(&report.results, has_normal_vols, out)?;
             write_notes(&report, seconds, out)?;
         }
         report.shortfall.map_or(Ok(()), |notice| Err(Failure::ToleranceMissed(notice.message)))

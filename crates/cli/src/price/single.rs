@@ -27,11 +27,12 @@ Example: Andersen's case I, three calls to within 0.001
 pub(crate) fn sabr_help() -> String {
     format!(
         "\
-The model, in which F + shift is absorbed at zero:
+The model, in which F + shift is absorbed at zero unless --boundary is free:
   dF = α (F + shift)^beta dW₁
   dα = nu α dW₂,   with correlation rho between W₁ and W₂
 
-The implied volatility is Black's, of the shifted forward.
+The implied volatility is Black's, of the shifted forward. The normal one is Bachelier's.
+For calls, puts and digitals, --scheme pde takes milliseconds.
 
 Example: three calls to within 0.0001
   scmc price sabr --forward 0.5 --alpha 0.5 --beta 0.5 --nu 0.4 --rho 0 \\

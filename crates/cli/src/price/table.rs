@@ -32,7 +32,19 @@ fn implied_vol(quote: &Quote) -> Option<String> {
     Some(format!("{volatility:.decimals$}"))
 }
 
-pub(super) fn write(quotes: &[Quote], out: &mut dyn Write) -> std::io::Result<()> {
+/// The same for the normal volatility, which has the units of the forward: six digits at most.
+fn normal_vol(quote: &Quote) -> Option<String> {
+    let (volatility, error) = quote.normal_vol.zip(quote.normal_vol_error)?;
+    let finest = error.max(1e-5 * volatility).min(0.1 * volatility);
+    let decimals = (decimals_for(finest) - 1.0).clamp(1.0, MAX_DECIMALS) as usize;
+    Some(format!("{volatility:.decimals$}"))
+}
+
+pub(super) fn write(
+    quotes: &[Quote],
+    has_normal_vols: bool,
+    out: &mut dyn Write,
+) -> std::io::Result<()> {
     let errors = quotes.iter().map(|quote| quote.error.max(1e-12 * quote.price));
     let finest = errors.filter(|&error| error > 0.0).reduce(f64::min);
     let decimals = finest.map_or(4.0, decimals_for).clamp(2.0, MAX_DECIMALS) as usize;
@@ -51,11 +63,21 @@ pub(super) fn write(quotes: &[Quote], out: &mut dyn Write) -> std::io::Result<()
             quote.upper_bound.map(|bound| format!("{bound:.decimals$}")),
             quote.upper_bound_error.map(|error| format!("{error:.1e}")),
             implied_vol(quote),
+            normal_vol(quote).filter(|_| has_normal_vols),
         ]
     };
     let rows: Vec<_> = quotes.iter().map(cells).collect();
     write_columns(
-        &["strike", "price", "error", "bias", "upper bound", "its error", "implied vol"],
+        &[
+            "strike",
+            "price",
+            "error",
+            "bias",
+            "upper bound",
+            "its error",
+            "implied vol",
+            "normal vol",
+        ],
         &rows,
         out,
     )

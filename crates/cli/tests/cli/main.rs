@@ -7,6 +7,7 @@ mod faults;
 mod heston;
 mod market;
 mod ncx2;
+mod rates;
 mod released;
 mod sabr;
 mod sample_paths;

@@ -152,6 +152,12 @@ fn contracts() {
         let market = Black::new(forward, expiry)?.with_discount(discount)?;
         market.price(Payoff::Put, strike, volatility).map(|price| vec![price])
     });
+    drive(3000, [0.0, 1.0, 0.9, -0.1, 0.2], |[forward, expiry, discount, strike, volatility]| {
+        let market = scmc_pricing::Bachelier::new(forward, expiry)?.with_discount(discount)?;
+        let price = market.price(Payoff::Put, strike, volatility)?;
+        let implied = market.implied_volatility(Payoff::Put, strike, price)?;
+        Result::<_>::Ok(vec![price, implied.unwrap_or(0.0)])
+    });
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use scmc_core::{Block, Cdf, Moments, Quantile, Result, TimeGrid};
 use scmc_heston::{Cir, Heston, NoncentralChiSquared};
 use scmc_polymodel::{BlackScholes, Diffusion, Jacobi};
-use scmc_sabr::{Cev, Sabr};
+use scmc_sabr::{Cev, NormalSabr, Sabr};
 
 use crate::{drive, rng, simulate, size, uniforms};
 
@@ -70,6 +70,27 @@ fn sabr<const N: usize>(cases: u32, own: [f64; N], scheme: fn([f64; N]) -> scmc_
     if N > 0 {
         drive(cases / 2, own, |own| paths(valid, own));
     }
+}
+
+#[test]
+fn normal_sabr() {
+    drive(
+        40,
+        [-0.01, 0.01, 0.4, -0.3, 0.02, 1.0, 0.0],
+        |[forward, alpha, nu, rho, rate, expiry, strike]| {
+            let model = NormalSabr::builder()
+                .forward(forward)
+                .alpha(alpha)
+                .nu(nu)
+                .rho(rho)
+                .rate(rate)
+                .build()?;
+            let found =
+                [model.prices(&[strike], expiry)?[0], model.digitals(&[strike], expiry)?[0]];
+            let prices = found.map(|found| [found.call, found.put, found.error]).concat();
+            Result::<_>::Ok([prices, simulate(&model.paths(1e-3, grid(expiry)?)?)?].concat())
+        },
+    );
 }
 
 #[test]

@@ -1,9 +1,11 @@
 //! Prices without simulation.
 
 mod heston;
+mod pde;
 mod sabr;
 mod settled;
 
+pub(crate) use pde::solve;
 use scmc_core::{Error, Result};
 pub(crate) use settled::settled;
 
@@ -13,25 +15,39 @@ use crate::request::Style;
 use crate::verdict::{Found, Value};
 use crate::{Cause, Notice, Scheme, Word};
 
+/// About the least error that a simulation reaches, as a fraction of the price's scale.
+const FINEST_SIMULATION: f64 = 1e-5;
+
 /// The prices by a formula, if there is one that works for these parameters and meets the tolerance.
 pub(crate) fn fastest(job: &Job<'_>) -> Option<Found> {
     let scheme = match &job.asset.dynamics {
         Dynamics::Heston(_) => Scheme::Fourier,
-        Dynamics::Sabr(model) if model.nu() == 0.0 => Scheme::Cev,
+        Dynamics::Sabr(model) if model.nu() == 0.0 && !job.request.trade.payoff.is_digital() => {
+            Scheme::Cev
+        }
+        Dynamics::Sabr(_) | Dynamics::NormalSabr(_) => Scheme::Pde,
         _ => return None,
     };
     // The request has been checked, so a failure is the formula's own, and a simulation may do.
     let found = price(job, scheme).ok()?;
-    // No simulation comes near a European formula, whatever the tolerance.
-    let meets =
-        |value: &Value| value.error <= job.aim(value.price) || job.style() == Style::European;
+    // No simulation comes near a European formula, whatever the tolerance, unless its grids ran out.
+    let is_unbeaten = |value: &Value| {
+        job.style() == Style::European
+            && (scheme != Scheme::Pde || value.error <= FINEST_SIMULATION * job.scale())
+    };
+    let meets = |value: &Value| value.error <= job.aim(value.price) || is_unbeaten(value);
     found.values.iter().all(meets).then_some(found)
 }
 
 pub(crate) fn price(job: &Job<'_>, scheme: Scheme) -> Result<Found> {
     let (values, domain) = match &job.asset.dynamics {
         Dynamics::Heston(model) => (heston::values(job, model)?, heston::DOMAIN),
+        Dynamics::Sabr(model) if scheme == Scheme::Pde => (pde::absorbed(job, model)?, pde::DOMAIN),
+        Dynamics::NormalSabr(model) if scheme == Scheme::Pde => {
+            (pde::free(job, model)?, pde::DOMAIN)
+        }
         Dynamics::Sabr(model) => (sabr::values(job, model, scheme)?, sabr::DOMAIN),
+        Dynamics::NormalSabr(model) => (sabr::normal_values(job, model)?, sabr::DOMAIN),
         Dynamics::Basket(_) => (None, "one asset"),
     };
     let payoff = job.request.trade.payoff;
@@ -44,6 +60,7 @@ pub(crate) fn price(job: &Job<'_>, scheme: Scheme) -> Result<Found> {
     Ok(Found {
         values: values.ok_or_else(refusal)?,
         scheme: scheme.word(),
+        has_default_tolerance: scheme == Scheme::Pde,
         unused,
         ..Found::default()
     })

@@ -2,9 +2,9 @@
 
 use scmc_core::{Error, Result};
 use scmc_pricing::Payoff;
-use scmc_sabr::{Cev, Sabr};
+use scmc_sabr::{Cev, NormalSabr, Sabr};
 
-use crate::implied::{Smile, Volatility};
+use crate::implied::{self, Smile, Volatility};
 use crate::job::Job;
 use crate::verdict::Value;
 use crate::{Cause, Notice, Scheme};
@@ -40,8 +40,32 @@ fn cev(model: &Sabr, discount: f64, payoff: Payoff, strike: f64, expiry: f64) ->
 
 fn hagan(model: &Sabr, smile: &Smile, payoff: Payoff, strike: f64, expiry: f64) -> Result<Value> {
     let volatility = model.lognormal_volatility(strike, expiry)?;
-    let relative_error = model.expansion_error(strike, expiry)?;
-    let at = |factor: f64| smile.price(payoff, strike, volatility * factor.clamp(0.0, 1e6));
+    let price = |volatility| smile.price(payoff, strike, volatility);
+    let (value, volatility) = expanded(volatility, model.expansion_error(strike, expiry)?, price)?;
+    Ok(Value { volatility, ..value })
+}
+
+/// Hagan's normal expansion at each strike, if the trade is a European call or put.
+pub(super) fn normal_values(job: &Job<'_>, model: &NormalSabr) -> Result<Option<Vec<Value>>> {
+    let trade = &job.request.trade;
+    let Some(bachelier) = implied::bachelier(job) else { return Ok(None) };
+    let value = |&strike: &f64| {
+        let volatility = model.normal_volatility(strike, trade.expiry)?;
+        let relative_error = model.expansion_error(strike, trade.expiry)?;
+        let price = |volatility| bachelier.price(trade.payoff.vanilla(), strike, volatility);
+        let (value, normal_volatility) = expanded(volatility, relative_error, price)?;
+        Ok(Value { normal_volatility, ..value })
+    };
+    trade.strike.iter().map(value).collect::<Result<_>>().map(Some)
+}
+
+/// The price at an expansion's volatility, and that volatility if its error leaves any of it.
+fn expanded(
+    volatility: f64,
+    relative_error: f64,
+    price: impl Fn(f64) -> Result<f64>,
+) -> Result<(Value, Option<Volatility>)> {
+    let at = |factor: f64| price(volatility * factor.clamp(0.0, 1e6));
     let price = at(1.0)?;
     let error = (at(1.0 + relative_error)? - price).max(price - at(1.0 - relative_error)?);
     let broken = Notice::new(
@@ -49,13 +73,12 @@ fn hagan(model: &Sabr, smile: &Smile, payoff: Payoff, strike: f64, expiry: f64) 
         "Hagan's expansion has broken down at this expiry and strike; its error is only a guess, \
          so take another `scheme`",
     );
-    Ok(Value {
-        upper_bound: None,
+    let value = Value {
         price,
         error: error.max(4.0 * f64::EPSILON * price).max(f64::MIN_POSITIVE),
-        bias: None,
-        volatility: (relative_error < 1.0)
-            .then_some(Volatility { value: volatility, error: relative_error * volatility }),
         doubts: (relative_error > HAGAN_LIMIT).then_some(broken).into_iter().collect(),
-    })
+        ..Value::default()
+    };
+    let error = relative_error.max(4.0 * f64::EPSILON) * volatility;
+    Ok((value, (relative_error < 1.0).then_some(Volatility { value: volatility, error })))
 }

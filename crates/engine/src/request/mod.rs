@@ -24,7 +24,7 @@ mod word;
 pub use accuracy::Accuracy;
 pub use market::{Market, Rates};
 pub use method::{Basis, MeanShift, Method, Ordering, Points, Rule, Solver};
-pub use model::Model;
+pub use model::{Boundary, Model};
 pub(crate) use payoff::Style;
 pub use payoff::{Monitoring, Payoff};
 pub use scheme::Scheme;

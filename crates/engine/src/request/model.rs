@@ -2,6 +2,23 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::word::words;
+
+words! {
+    /// What becomes of a SABR forward that falls to minus the shift.
+    Boundary for "boundary";
+    /// It stays there.
+    Absorbing = "absorbing",
+    /// Nothing: normal SABR, for beta 0, with forwards and strikes of any sign.
+    Free = "free",
+}
+
+impl Boundary {
+    fn usual() -> Self {
+        Self::Absorbing
+    }
+}
+
 /// A model and its parameters. Today's price and the rates are the [`Market`](crate::Market)'s.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
@@ -42,7 +59,7 @@ pub enum Model {
         rho: Vec<f64>,
     },
     /// SABR (Hagan et al., 2002). The market's spot is the forward F, and F + shift is absorbed
-    /// at zero. The rate only discounts.
+    /// at zero unless the boundary is free. The rate only discounts.
     ///
     /// ```text
     /// dF = α (F + shift)^β dW₁
@@ -60,6 +77,9 @@ pub enum Model {
         /// How far below zero the forward is absorbed.
         #[serde(default)]
         shift: f64,
+        /// Whether it is absorbed at all, as it is by default.
+        #[serde(default = "Boundary::usual")]
+        boundary: Boundary,
     },
     /// Up to 1000 correlated Black–Scholes assets.
     Basket {

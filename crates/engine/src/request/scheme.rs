@@ -30,12 +30,16 @@ words! {
     /// No simulation: a Fourier integral, for Europeans (to 1e-12 of the spot), geometric Asians,
     /// forward starts and variance swaps.
     Fourier = "fourier",
-    /// Exact if rho = 0, nu = 0 or beta = 1; otherwise a martingale with a small step bias.
+    /// Exact if rho = 0, nu = 0, beta = 1 or the boundary is free; otherwise a martingale with a small
+    /// step bias.
     Martingale = "martingale",
     /// The scheme of Choi, Hu and Kwok (2026); needs more steps.
     ChoiHuKwok = "choi-hu-kwok",
     /// The collocation scheme of Grzelak et al. (2019); biased, for comparison.
     Islah = "islah",
+    /// No simulation: the model's own equation, for calls, puts and digitals; free of arbitrage, and
+    /// to any tolerance.
+    Pde = "pde",
     /// No simulation: the expansion of Hagan et al. (2002), for calls and puts; an approximation.
     Hagan = "hagan",
     /// No simulation: the formula of Schroder (1989), for calls and puts if nu = 0.
@@ -55,7 +59,7 @@ impl Scheme {
     /// Whether it can price under the SABR model.
     pub fn is_for_sabr(self) -> bool {
         use Scheme::*;
-        matches!(self, Auto | Simulation | Martingale | ChoiHuKwok | Islah | Hagan | Cev)
+        matches!(self, Auto | Simulation | Martingale | ChoiHuKwok | Islah | Pde | Hagan | Cev)
     }
 
     /// Whether it can price a basket.
@@ -64,6 +68,6 @@ impl Scheme {
     }
 
     pub(crate) fn is_formula(self) -> bool {
-        matches!(self, Self::Fourier | Self::Hagan | Self::Cev)
+        matches!(self, Self::Fourier | Self::Pde | Self::Hagan | Self::Cev)
     }
 }

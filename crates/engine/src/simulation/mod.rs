@@ -5,6 +5,7 @@ mod contract;
 mod dates;
 mod exercise;
 mod exposure;
+mod gauged;
 mod plan;
 mod recipe;
 mod sampler;
@@ -107,6 +108,9 @@ impl<'a> Simulation<'a> {
         self.pricer.warn_of_heavy_tail(&self.paths, contract, &mut estimates);
         if matches!(&job.asset.dynamics, Dynamics::Basket(basket) if basket.is_heavy_spread(job.request.trade.expiry))
         {
+            estimates.iter_mut().for_each(|estimate| estimate.warning = Some(Warning::HeavyTail));
+        }
+        if crate::sabr::has_heavy_tails(job) {
             estimates.iter_mut().for_each(|estimate| estimate.warning = Some(Warning::HeavyTail));
         }
         let value = |(output, estimate): (usize, &Estimate)| {

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::dates::grid;
 use super::recipe::{Recipe, SharedPaths, Stepping};
-use super::{cache, contract, exercise, exposure, settings, short};
+use super::{cache, contract, exercise, exposure, gauged, settings, short};
 use crate::Scheme;
 use crate::asset::Dynamics;
 use crate::job::Job;
@@ -41,7 +41,9 @@ impl Plan {
         let with =
             |scheme| Planner { job, recipe: Recipe::new(job, scheme), short: None }.plan(own);
         let plan = match (job.request.method.scheme, &job.asset.dynamics) {
-            (Scheme::Auto | Scheme::Simulation, Dynamics::Sabr(_)) => with(Scheme::Martingale),
+            (Scheme::Auto | Scheme::Simulation, Dynamics::Sabr(_) | Dynamics::NormalSabr(_)) => {
+                with(Scheme::Martingale)
+            }
             (Scheme::Auto | Scheme::Simulation, _) => {
                 match short_planner(job)?.map(|planner| planner.plan(own)) {
                     None
@@ -194,6 +196,12 @@ impl Planner<'_> {
         let Stepping::Refined { first, usual } = self.stepping() else { return Ok(None) };
         if method.steps.is_some() || accuracy.paths.is_some() {
             return Ok(None);
+        }
+        let on_dates = |steps| self.paths(dates, steps);
+        if let Some((steps, bias)) =
+            gauged::steps(self.job, self.recipe.scheme, first, on_dates, contract)?
+        {
+            return Ok(Some(Stepped { steps, bias: Some(bias), limit: None }));
         }
         // The paths' true size is not known yet, and sets only the budget.
         let pricer = self.pricer(4 * usual.max(dates));

@@ -76,16 +76,16 @@ impl Recipe {
     }
 
     pub(super) fn stepping(&self, expiry: f64) -> Stepping {
+        // The table of the integrated variance is best for ν² times a step up to 16.
+        let exact_sabr =
+            Stepping::Exact((self.asset.pace() * expiry / 16.0).clamp(1.0, 1e5).ceil() as usize);
         match (self.scheme, &self.asset.dynamics) {
             (Scheme::Exact, _) | (_, Dynamics::Basket(_)) => Stepping::Exact(1),
             (Scheme::ShortStep, _) => Stepping::Bounded,
             (Scheme::Grzelak, _) => Stepping::Fixed(2),
             (Scheme::Islah, _) => Stepping::Fixed(1),
-            (_, Dynamics::Sabr(model)) if model.has_exact_steps() => {
-                // The table of the integrated variance is best for ν² times a step up to 16.
-                let steps = model.nu().powi(2) * expiry / 16.0;
-                Stepping::Exact(steps.clamp(1.0, 1e5).ceil() as usize)
-            }
+            (_, Dynamics::Sabr(model)) if model.has_exact_steps() => exact_sabr,
+            (_, Dynamics::NormalSabr(_)) => exact_sabr,
             _ => Stepping::refined(expiry, self.asset.pace()),
         }
     }
@@ -98,6 +98,9 @@ impl Recipe {
             }
             Dynamics::Sabr(model) => {
                 Arc::new(carry.around(model.paths(self.sabr_scheme(), grid)?)?)
+            }
+            Dynamics::NormalSabr(model) => {
+                Arc::new(carry.around(model.paths(self.table_accuracy, grid)?)?)
             }
             Dynamics::Basket(basket) => Arc::new(BasketPaths::new(basket, grid.expiry())?),
         })

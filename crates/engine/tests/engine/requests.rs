@@ -56,7 +56,14 @@ fn terms_that_do_not_go_together_are_named() {
 fn hagans_error_covers_finite_differences_or_warns() {
     for row in scmc_testkit::table!("sabr_calls.csv").rows() {
         let [alpha, beta, nu, rho] = ["alpha", "beta", "nu", "rho"].map(|name| row.get(name));
-        let model = Model::Sabr { alpha, beta, nu, rho, shift: 0.0 };
+        let model = Model::Sabr {
+            alpha,
+            beta,
+            nu,
+            rho,
+            shift: 0.0,
+            boundary: scmc_engine::Boundary::Absorbing,
+        };
         let trade = Trade::new(Payoff::Call, row.get("expiry")).strike(row.get("strike"));
         let request = Request::new(model, Market::new(row.get("forward")), trade);
         let quote =

@@ -57,7 +57,14 @@ fn two_processes_give_the_bits_of_one() {
 #[test]
 fn every_kind_of_run_survives_being_sent_and_split() {
     let put = |payoff| Trade::new(payoff, 1.0).strike(100.0);
-    let sabr = Model::Sabr { alpha: 2.0, beta: 0.5, nu: 0.4, rho: -0.4, shift: 0.0 };
+    let sabr = Model::Sabr {
+        alpha: 2.0,
+        beta: 0.5,
+        nu: 0.4,
+        rho: -0.4,
+        shift: 0.0,
+        boundary: scmc_engine::Boundary::Absorbing,
+    };
     let basket = Model::Basket { vol: vec![0.2, 0.3], corr: vec![0.5] };
     for request in [
         barrier().accuracy(Accuracy::absolute(0.02)),

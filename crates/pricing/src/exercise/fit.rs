@@ -103,9 +103,9 @@ impl Bermudan {
         let mut count =
             check::count("fit_paths", self.paths.unwrap_or(first.min(most)), 256..=most)?;
 
-        // A model that cannot price a strike gives no control for any.
+        // A model that cannot price a strike, today and later, gives no control for any.
         let can_price = |puts: &dyn crate::EuropeanPuts| {
-            self.strip.strikes.iter().all(|&k| puts.put(k).is_ok())
+            puts.later_error().is_ok() && self.strip.strikes.iter().all(|&k| puts.put(k).is_ok())
         };
         let puts = model.european_puts().filter(|puts| can_price(&**puts));
         let right =

@@ -46,7 +46,7 @@ pub(crate) struct VolatilityStep {
 }
 
 impl VolatilityStep {
-    pub(super) fn new(nu: f64, length: f64, grid: &TimeGrid, accuracy: f64) -> Result<Self> {
+    pub(crate) fn new(nu: f64, length: f64, grid: &TimeGrid, accuracy: f64) -> Result<Self> {
         let time = nu * nu * length;
         if time > MAX_TIME {
             let least = (nu * nu * grid.expiry() / MAX_TIME).ceil();

@@ -2,7 +2,9 @@
 
 mod cev;
 mod laws;
+mod normal;
 mod paths;
+mod pde;
 
 use scmc_sabr::Sabr;
 
