@@ -174,11 +174,11 @@ impl Builder<'_> {
         allowed: f64,
     ) -> Result<([Complex64; LANES], f64)> {
         let (mut table, mut error) = ([[Complex64::ZERO; LANES]; 3], f64::INFINITY);
-        for level in 0..=MAX_LEVEL {
+        for (level, steps) in TIME_STEPS.into_iter().enumerate() {
             if level == self.meshes.len() {
                 self.meshes.push(Mesh::new(self.equation, level)?);
             }
-            let (mesh, steps) = (&self.meshes[level], TIME_STEPS[level]);
+            let mesh = &self.meshes[level];
             self.work += steps * mesh.nodes.len();
             let mut next = [self.evolver.moments(mesh, frequencies, steps); 3];
             for (order, gain) in [(1, 3.0), (2, 15.0)] {
