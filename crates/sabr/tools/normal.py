@@ -39,7 +39,7 @@ def call(model: tuple[float, ...], strike: float) -> tuple[float, float]:
 
         # Below this value of the exponential, no angle reaches the strike.
         least = (acosh(cosh(z) + gain * gain / scale) ** 2 - z * z) / (2 * time)
-        beyond = quad(time_value, 0, 9, epsabs=1e-16, epsrel=1e-12, limit=200)[0]
+        beyond: float = quad(time_value, 0, 9, epsabs=1e-16, epsrel=1e-12, limit=200)[0]
         return (max(gain, 0.0) + beyond) * exp(-score * score / 2) / sqrt(2 * pi)
 
     value, error = quad(given_score, -12, 14, epsabs=1e-15, epsrel=1e-12, limit=400)
