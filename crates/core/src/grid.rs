@@ -54,6 +54,16 @@ impl TimeGrid {
         Ok(self)
     }
 
+    /// Cuts each interval into its own number of equal steps, one count for each date.
+    pub fn with_step_counts(self, counts: &[usize]) -> Result<Self> {
+        check::count("number of step counts", counts.len(), self.dates.len()..=self.dates.len())?;
+        for &count in counts {
+            check::count("steps", count, 1..=Self::MAX_STEPS)?;
+        }
+        check::count("steps", counts.iter().sum::<usize>(), 1..=2 * Self::MAX_STEPS)?;
+        Ok(Self { steps: counts.to_vec(), ..self })
+    }
+
     /// A value for each step, from its length. Steps whose lengths differ only by rounding share
     /// one call of `build`.
     pub fn map_steps<T: Clone>(&self, mut build: impl FnMut(f64) -> Result<T>) -> Result<Vec<T>> {

@@ -79,12 +79,9 @@ impl Bachelier {
     ) -> Result<Option<f64>> {
         let distance = (self.forward - check::within("strike", strike, LEVELS)?).abs();
         let undiscounted = check::finite("price", price)? / self.discount;
-        let intrinsic = payoff.pay(self.forward, strike);
-        let time_value = undiscounted - intrinsic;
-        // An intrinsic value is a difference, and carries the rounding of its larger term.
-        let subtracted = if intrinsic > 0.0 { self.forward.abs().max(strike.abs()) } else { 0.0 };
+        let (time_value, rounding) = payoff.time_value(self.forward, strike, undiscounted);
         // The solver works on the price over the distance, which must not underflow.
-        let floor = (4.0 * f64::EPSILON * subtracted).max(1e-300 * distance.max(1.0));
+        let floor = rounding.max(1e-300 * distance.max(1.0));
         if payoff.is_digital() || time_value <= floor {
             return Ok(None);
         }

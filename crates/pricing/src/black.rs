@@ -68,11 +68,7 @@ impl Black {
     ) -> Result<Option<f64>> {
         check::within("strike", strike, LEVELS)?;
         let undiscounted = check::finite("price", price)? / self.discount;
-        let intrinsic = payoff.pay(self.forward, strike);
-        let time_value = undiscounted - intrinsic;
-        // An intrinsic value is a difference, and carries the rounding of its larger term.
-        let subtracted = if intrinsic > 0.0 { self.forward.max(strike) } else { 0.0 };
-        let rounding = 4.0 * f64::EPSILON * undiscounted.abs().max(subtracted);
+        let (time_value, rounding) = payoff.time_value(self.forward, strike, undiscounted);
         let ceiling = self.forward.min(strike);
         // The solver works on the price over the geometric mean, which must not underflow.
         let floor = rounding.max(f64::MIN_POSITIVE * (self.forward * strike).sqrt().max(1.0));

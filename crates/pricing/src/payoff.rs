@@ -25,6 +25,14 @@ impl Payoff {
         matches!(self, Self::DigitalCall | Self::DigitalPut)
     }
 
+    /// What an undiscounted price has over the intrinsic value, and the rounding in that difference.
+    pub(crate) fn time_value(self, forward: f64, strike: f64, price: f64) -> (f64, f64) {
+        let intrinsic = self.pay(forward, strike);
+        // An intrinsic value is a difference, and carries the rounding of its larger term.
+        let subtracted = if intrinsic > 0.0 { forward.abs().max(strike.abs()) } else { 0.0 };
+        (price - intrinsic, 4.0 * f64::EPSILON * price.abs().max(subtracted))
+    }
+
     /// The amount paid. A NaN underlying stays NaN, so that a broken model is noticed.
     #[inline(always)]
     pub(crate) fn pay(self, underlying: f64, strike: f64) -> f64 {

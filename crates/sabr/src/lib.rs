@@ -5,6 +5,8 @@ mod cev;
 mod hagan;
 mod hedge;
 mod integrated;
+mod living;
+mod lognormal;
 mod model;
 mod normal;
 mod paths;
@@ -22,8 +24,8 @@ pub use rand;
 pub use schemes::Scheme;
 pub use scmc_collocation::{ConditionalSampler, Distribution, Sampler};
 pub use scmc_core::{
-    Block, Cdf, ConditionallyLognormal, Diffusive, Driver, Error, Martingale, Moments, PathLayout,
-    PathModel, Quantile, Result, TimeGrid,
+    Block, Cdf, ConditionallyGaussian, ConditionallyLognormal, Diffusive, Driver, Error,
+    GaussianLaw, Martingale, Moments, PathLayout, PathModel, Quantile, Result, TimeGrid,
 };
 pub use scmc_simd::UniformStream;
 

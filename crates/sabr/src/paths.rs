@@ -4,13 +4,15 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use scmc_core::{
-    Block, ConditionallyLognormal, Diffusive, Error, EuropeanPuts, Hedged, Lazy, Martingale,
-    PathLayout, PathModel, Result, TimeGrid,
+    Block, ConditionallyGaussian, ConditionallyLognormal, Diffusive, Error, EuropeanPuts,
+    GaussianLaw, Hedged, Lazy, Martingale, PathLayout, PathModel, Result, TimeGrid,
 };
 use scmc_simd::{dispatch, vector::Isa};
 
 use crate::cev::step::{BATCH, to_spots};
 use crate::hedge::{Hedges, Slopes};
+use crate::living::Living;
+use crate::lognormal::Lognormal;
 use crate::pde::Puts;
 use crate::schemes::Forward;
 use crate::schemes::volatility::{State, VolatilityStep};
@@ -78,47 +80,23 @@ fn batches(uniforms: &Block, dimension: usize) -> Result<impl Iterator<Item = Ra
     dispatch!(_isa => uniforms.batches(dimension, BATCH))
 }
 
-/// The paths of a batch that are still simulated, in the order of the state's lanes.
-struct Living {
-    batch: Range<usize>,
-    /// Their offsets in the batch.
-    offsets: Vec<u8>,
-}
-
-impl Living {
-    fn new(batch: Range<usize>) -> Self {
-        Self { offsets: (0..batch.len()).map(|offset| offset as u8).collect(), batch }
-    }
-
-    /// Their uniforms in one row, by way of `buffer` once some are gone.
-    fn row<'a>(&self, row: &'a [f64], buffer: &'a mut [f64; BATCH]) -> &'a [f64] {
-        let row = &row[self.batch.clone()];
-        if self.offsets.len() == row.len() {
-            return row;
-        }
-        buffer.iter_mut().zip(&self.offsets).for_each(|(out, &offset)| *out = row[offset as usize]);
-        &buffer[..self.offsets.len()]
-    }
-
-    /// Whether enough paths are absorbed to repay the gathering.
-    fn is_sparse(&self, state: &State) -> bool {
-        let alive = state.level[..self.offsets.len()].iter().filter(|&&level| level > 0.0).count();
-        8 * alive < 7 * self.offsets.len()
-    }
-
-    /// Drops the absorbed paths.
-    fn prune(&mut self, state: &mut State) {
-        let mut kept = 0;
-        for lane in 0..self.offsets.len() {
-            (state.level[kept], state.alpha[kept]) = (state.level[lane], state.alpha[lane]);
-            self.offsets[kept] = self.offsets[lane];
-            kept += usize::from(state.level[kept] > 0.0);
-        }
-        self.offsets.truncate(kept);
-    }
-}
-
 impl SabrPaths {
+    fn is_lognormal(&self) -> bool {
+        1.0 - self.model.beta < LOGNORMAL && self.model.shift == 0.0
+    }
+
+    fn require_lognormal(&self) -> Result<()> {
+        let refusal =
+            || Error::incompatible("the forward is lognormal only for β = 1 with no shift");
+        self.is_lognormal().then_some(()).ok_or_else(refusal)
+    }
+
+    fn lognormal(&self) -> Lognormal<'_> {
+        let Sabr { alpha, nu, rho, .. } = self.model;
+        let (grid, volatility) = (self.layout.grid(), self.model.local_volatility());
+        Lognormal { grid, steps: &self.volatility, volatility, alpha, nu, rho }
+    }
+
     /// Writes the forwards, the gains at any strikes and, if there are rows for them, the values of α.
     fn run(
         &self,
@@ -216,7 +194,11 @@ impl PathModel for SabrPaths {
     }
 
     fn as_conditional(&self) -> Option<&dyn ConditionallyLognormal> {
-        (1.0 - self.model.beta < LOGNORMAL && self.model.shift == 0.0).then_some(self)
+        self.is_lognormal().then_some(self)
+    }
+
+    fn as_gaussian(&self) -> Option<&dyn ConditionallyGaussian> {
+        self.is_lognormal().then_some(self)
     }
 
     fn as_diffusive(&self) -> Option<&dyn Diffusive> {
@@ -261,37 +243,31 @@ impl Diffusive for SabrPaths {
 /// Only for β = 1 with no shift; otherwise the law is an error.
 impl ConditionallyLognormal for SabrPaths {
     fn conditional_dimension(&self) -> usize {
-        if self.model.nu == 0.0 { 0 } else { 2 * self.volatility.len() }
+        self.lognormal().dimension()
     }
 
     fn conditional_law(&self, uniforms: &Block, law: &mut Block) -> Result<()> {
-        self.as_conditional()
-            .ok_or(Error::incompatible("the forward is lognormal only for β = 1 with no shift"))?;
-        law.reshape(2, uniforms.samples())?;
-        law.values_mut().fill(0.0);
-        let (rho, (means, variances)) =
-            (self.model.rho, law.values_mut().split_at_mut(uniforms.samples()));
-        for batch in batches(uniforms, self.conditional_dimension())? {
-            let mut state = State::new(self.model.local_volatility());
-            for step in 0..self.volatility.len() {
-                let row = |k| {
-                    if self.model.nu == 0.0 {
-                        &[]
-                    } else {
-                        &uniforms.row(2 * step + k)[batch.clone()]
-                    }
-                };
-                self.volatility[step].advance([row(0), row(1)], batch.len(), &mut state)?;
-                for (k, path) in batch.clone().enumerate() {
-                    means[path] += rho * (state.noise[k] - 0.5 * rho * state.integral[k]);
-                    variances[path] += (1.0 - rho) * (1.0 + rho) * state.integral[k];
-                }
-            }
-        }
-        Ok(())
+        self.require_lognormal()?;
+        self.lognormal().law_at_expiry(uniforms, law)
     }
 
     fn has_heavy_tail(&self) -> bool {
         self.layout.has_heavy_tail()
+    }
+}
+
+/// Only for β = 1 with no shift; otherwise the law is an error.
+impl ConditionallyGaussian for SabrPaths {
+    fn factor_dimension(&self) -> usize {
+        self.lognormal().dimension()
+    }
+
+    fn gaussian_law(&self, uniforms: &Block, law: &mut GaussianLaw) -> Result<()> {
+        self.require_lognormal()?;
+        self.lognormal().law_of_path(uniforms, law)
+    }
+
+    fn variance_slope(&self, _: usize) -> f64 {
+        self.lognormal().variance_slope()
     }
 }

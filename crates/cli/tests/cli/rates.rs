@@ -117,6 +117,26 @@ fn a_free_boundary_is_exact_in_one_step_and_takes_any_sign() {
 }
 
 #[test]
+fn closed_forms_given_the_volatility_keep_the_price_and_cut_the_error() {
+    let lognormal =
+        "price sabr --forward 0.02 --alpha 0.25 --beta 1 --nu 0.3 --rho -0.5 --expiry 4";
+    let normal = with(FREE, "--forward 0.02 --expiry 4");
+    for model in [lognormal, &normal] {
+        for payoff in
+            ["digital-put", "asian-put", "knock-out-put --lower 0.008", "one-touch --upper 0.03"]
+        {
+            let terms = format!("--strike 0.021 --fixings 8 --paths 32768 --payoff {payoff}");
+            let [smooth, plain] =
+                ["", "--plain"].map(|flag| json(&format!("{} {flag}", with(model, &terms)), 0));
+            let [error, plain_error] = [&smooth, &plain].map(|report| field(report, "error")[0]);
+            assert!(error < 0.8 * plain_error, "{model} {payoff}: {error} and {plain_error}");
+            let prices = [&smooth, &plain].map(|report| field(report, "price")[0]);
+            assert_close!(prices[0], prices[1], error + plain_error, "{model} {payoff}");
+        }
+    }
+}
+
+#[test]
 fn a_negative_level_is_offered_both_remedies() {
     for changes in ["--forward -0.002", "--forward 0", "--strike 0.01,-0.01"] {
         let flag = changes.split(' ').next().unwrap();

@@ -26,6 +26,8 @@ pub(crate) struct Plan {
     /// dates are cut to.
     pub(super) dates: usize,
     pub(super) steps: usize,
+    /// Whether those steps are [graded](gauged::graded) instead.
+    is_graded: bool,
     pub(super) rule: Option<RuleParts>,
     pub(super) tuning: Tuning,
     /// The bias of each output, if it is known.
@@ -59,7 +61,14 @@ impl Plan {
     }
 
     pub(super) fn grid(&self, job: &Job<'_>) -> Result<TimeGrid> {
-        grid(job, self.dates)?.with_steps(self.steps)
+        stepped_grid(job, self.dates, self.steps, self.is_graded)
+    }
+}
+
+fn stepped_grid(job: &Job<'_>, dates: usize, steps: usize, is_graded: bool) -> Result<TimeGrid> {
+    match is_graded {
+        true => gauged::graded(job.request.trade.expiry, steps),
+        false => grid(job, dates)?.with_steps(steps),
     }
 }
 
@@ -89,8 +98,10 @@ fn short_planner<'a>(job: &'a Job<'a>) -> Result<Option<Planner<'a>>> {
 }
 
 /// A number of steps, and what is known of their bias.
+#[derive(Default)]
 struct Stepped {
     steps: usize,
+    is_graded: bool,
     /// One for each output, or one for all.
     bias: Option<Vec<f64>>,
     limit: Option<StepLimit>,
@@ -137,7 +148,8 @@ impl Planner<'_> {
             stepped = self.refined_steps(dates, contract)?.unwrap_or(stepped);
         }
 
-        let paths = self.paths(dates, stepped.steps)?;
+        let grid = stepped_grid(job, dates, stepped.steps, stepped.is_graded)?;
+        let paths = cache::paths(&self.recipe, grid)?;
         let tuning = self.pricer(paths.layout().dimension()).tune(&paths, contract)?;
         let gaps = rule
             .as_ref()
@@ -157,6 +169,7 @@ impl Planner<'_> {
             scheme: self.recipe.scheme,
             dates,
             steps: stepped.steps,
+            is_graded: stepped.is_graded,
             rule,
             tuning,
             bias,
@@ -167,7 +180,7 @@ impl Planner<'_> {
 
     /// The steps that can be chosen without simulating the contract.
     fn first_steps(&self, dates: usize) -> Result<Stepped> {
-        let (job, unknown) = (self.job, |steps| Stepped { steps, bias: None, limit: None });
+        let (job, unknown) = (self.job, |steps| Stepped { steps, ..Stepped::default() });
         let given = job.request.method.steps.filter(|_| job.style() != Style::Basket);
         let known = |steps, bias| Stepped { bias: Some(vec![bias]), ..unknown(steps) };
         Ok(match (self.stepping(), job.asset.heston(), given) {
@@ -197,19 +210,19 @@ impl Planner<'_> {
         if method.steps.is_some() || accuracy.paths.is_some() {
             return Ok(None);
         }
-        let on_dates = |steps| self.paths(dates, steps);
-        if let Some((steps, bias)) =
-            gauged::steps(self.job, self.recipe.scheme, first, on_dates, contract)?
-        {
-            return Ok(Some(Stepped { steps, bias: Some(bias), limit: None }));
-        }
         // The paths' true size is not known yet, and sets only the budget.
         let pricer = self.pricer(4 * usual.max(dates));
-        let coarsest = grid(self.job, dates)?.with_steps(first)?;
         let build = |grid| cache::paths(&self.recipe, grid);
+        if let Some((steps, bias)) =
+            gauged::steps(self.job, self.recipe.scheme, first, build, (&pricer, contract))?
+        {
+            return Ok(Some(Stepped { steps, is_graded: true, bias: Some(bias), limit: None }));
+        }
+        let coarsest = grid(self.job, dates)?.with_steps(first)?;
         let refined = pricer.refine(&coarsest, build, contract, &mut |_| false)?;
         Ok(Some(Stepped {
             steps: refined.steps.unwrap_or(first),
+            is_graded: false,
             bias: refined.bias,
             limit: refined.limit,
         }))
@@ -220,7 +233,7 @@ impl Planner<'_> {
     fn monitoring_dates(&self, contract: &dyn Contract) -> Result<(usize, Stepped)> {
         let job = self.job;
         if let Some(steps) = job.request.method.steps {
-            return Ok((steps, Stepped { steps: 1, bias: None, limit: None }));
+            return Ok((steps, Stepped { steps: 1, ..Stepped::default() }));
         }
         let by_pace = (2.0 * job.asset.pace() * job.request.trade.expiry).min(256.0) as usize;
         let mut first = FIRST_MONITORING_DATES.max(by_pace).next_power_of_two();
@@ -235,7 +248,10 @@ impl Planner<'_> {
         let refined =
             self.pricer(8 * first).refine_dates(first, build, contract, |price| job.aim(price))?;
         let dates = refined.steps.unwrap_or(first);
-        Ok((dates, Stepped { steps: 1, bias: refined.bias, limit: refined.limit }))
+        Ok((
+            dates,
+            Stepped { steps: 1, is_graded: false, bias: refined.bias, limit: refined.limit },
+        ))
     }
 
     fn gaps(&self, rule: &ExerciseRule, paths: &dyn PathModel) -> Result<Vec<(f64, f64)>> {

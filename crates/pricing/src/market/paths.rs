@@ -15,8 +15,10 @@ use super::Carry;
 pub struct OnMarket<M> {
     model: M,
     layout: PathLayout,
-    /// At each date, the spot is the model's times this, plus the layout's offset.
+    /// At each date, the spot is the model's times this, plus the value of the dividends to come.
     growths: Vec<f64>,
+    /// That value today, and then at each date.
+    escrows: Vec<f64>,
 }
 
 impl<M: PathModel> OnMarket<M> {
@@ -28,23 +30,22 @@ impl<M: PathModel> OnMarket<M> {
             return Err(Error::incompatible("a model in a market must have no rates of its own"));
         }
         let forward = |time| start * carry.growth(time) + carry.escrow(time);
-        let layout = own.clone().with_market(
-            forward,
-            |time| carry.discount(time),
-            |time| carry.escrow(time),
-        )?;
-        let growths = own.grid().dates().iter().map(|&date| carry.growth(date)).collect();
-        Ok(Self { model, layout, growths })
+        let offset = |time| own.starting_offsets()[0] * carry.growth(time) + carry.escrow(time);
+        let layout = own.clone().with_market(forward, |time| carry.discount(time), offset)?;
+        let dates = own.grid().dates();
+        let growths = dates.iter().map(|&date| carry.growth(date)).collect();
+        let escrows = [0.0].iter().chain(dates).map(|&time| carry.escrow(time)).collect();
+        Ok(Self { model, layout, growths, escrows })
     }
 
     fn is_unmoved(&self) -> bool {
-        !self.layout.has_offsets() && self.growths.iter().all(|&growth| growth == 1.0)
+        self.escrows[0] == 0.0 && self.growths.iter().all(|&growth| growth == 1.0)
     }
 
     fn place(&self, spots: &mut Block) {
-        let moves = self.growths.iter().zip(self.layout.offsets()).take(spots.rows());
-        dispatch!(_isa => for (date, (growth, offset)) in moves.enumerate() {
-            spots.row_mut(date).iter_mut().for_each(|spot| *spot = *spot * growth + offset);
+        let moves = self.growths.iter().zip(&self.escrows[1..]).take(spots.rows());
+        dispatch!(_isa => for (date, (growth, escrow)) in moves.enumerate() {
+            spots.row_mut(date).iter_mut().for_each(|spot| *spot = *spot * growth + escrow);
         });
     }
 
@@ -84,7 +85,7 @@ impl<M: PathModel> PathModel for OnMarket<M> {
     }
 
     fn european_puts(&self) -> Option<Arc<dyn EuropeanPuts>> {
-        let (inner, offsets) = (self.model.european_puts()?, self.layout.offsets().to_vec());
+        let (inner, offsets) = (self.model.european_puts()?, self.escrows[1..].to_vec());
         Some(Arc::new(Puts {
             inner,
             growths: self.growths.clone(),
@@ -145,7 +146,7 @@ impl<M: PathModel> Diffusive for OnMarket<M> {
     fn start(&self) -> (f64, f64) {
         let (spot, factor) =
             self.model.as_diffusive().map_or((f64::NAN, f64::NAN), |model| model.start());
-        (spot + self.layout.starting_offsets()[0], factor)
+        (spot + self.escrows[0], factor)
     }
 
     fn local_variance(
@@ -157,7 +158,7 @@ impl<M: PathModel> Diffusive for OnMarket<M> {
     ) -> Result<()> {
         let model = self.model.as_diffusive().ok_or_else(|| Self::lacks("a diffusion"))?;
         let date = scmc_core::check::count("date", date, 0..=self.growths.len() - 1)?;
-        let (growth, offset) = (self.growths[date], self.layout.starting_offsets()[date]);
+        let (growth, offset) = (self.growths[date], self.escrows[date]);
         let own: Vec<_> = spots.iter().map(|spot| (spot - offset) / growth).collect();
         model.local_variance(date, (&own, factors), rates, slopes)?;
         rates.iter_mut().for_each(|rate| *rate *= growth * growth);

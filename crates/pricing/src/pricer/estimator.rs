@@ -48,6 +48,7 @@ pub(super) struct Estimator<'a> {
     pub(super) is_heavy: bool,
     /// Whether its paths are bridged on the variance clock.
     pub(super) is_bridged: bool,
+    pub(super) is_hedged: bool,
 }
 
 impl<'a> Estimator<'a> {
@@ -71,6 +72,7 @@ impl<'a> Estimator<'a> {
                 regressions: Vec::new(),
                 is_heavy: false,
                 is_bridged: false,
+                is_hedged: false,
             };
         }
         let sampled = sampled(model, contract, allowed);
@@ -82,6 +84,7 @@ impl<'a> Estimator<'a> {
         Self {
             inputs: Inputs::of(&sampled.source),
             is_bridged: sampled.source.is_bridged(),
+            is_hedged: sampled.hedges.is_some(),
             with_controls: Box::new(sampled),
             outputs,
             baselines,

@@ -212,6 +212,18 @@ impl Pricer {
         }
     }
 
+    /// The most uniforms that a path may spend on its points.
+    #[doc(hidden)]
+    pub fn max_dimension(&self) -> usize {
+        self.points.max_dimension()
+    }
+
+    /// Whether its controls are the gains from a hedge along each path.
+    #[doc(hidden)]
+    pub fn hedges(&self, model: &dyn PathModel, contract: &dyn Contract) -> bool {
+        Estimator::new(model, contract, self.allowed()).is_hedged
+    }
+
     fn allowed(&self) -> Allowed {
         let plain = self.plain || matches!(self.mean_shift, MeanShift::Fixed(_));
         // A mean shift and another ordering both act on the model's own noises.

@@ -2,6 +2,7 @@
 
 mod kernel;
 mod paths;
+mod puts;
 
 use scmc_core::{Result, check};
 

@@ -1,16 +1,31 @@
 //! Exact paths of the normal SABR model.
+//!
+//! Given the path of α the forward is Gaussian, but pricers have their closed forms for a Gaussian
+//! logarithm. The two agree in the limit of a large shift. So the layout has an offset far below the
+//! forward, and the forward less that offset is offered as lognormal.
 
 use std::sync::Arc;
 
-use scmc_core::{Block, Diffusive, Martingale, PathLayout, PathModel, Result, TimeGrid, check};
+use scmc_core::{
+    Block, ConditionallyGaussian, ConditionallyLognormal, Diffusive, Error, EuropeanPuts,
+    GaussianLaw, Martingale, PathLayout, PathModel, Result, TimeGrid, check,
+};
 use scmc_simd::{dispatch, vector::Isa};
 
 use super::NormalSabr;
+use super::puts::Puts;
 use crate::cev::step::BATCH;
+use crate::lognormal::Lognormal;
 use crate::schemes::volatility::{State, VolatilityStep};
 
 /// Past this ν²T, the kurtosis of the forward is in the hundreds.
 const HEAVY_TIME: f64 = 1.5;
+/// The shift, over α√T. It skews a price by 2e-8 of α√T, and rounding by a little less.
+const SHIFT: f64 = 1e7;
+/// The shift is not used for an accuracy finer than this, nor past this ν²T, where α can grow enough
+/// to feel it.
+const SHIFT_ACCURACY: f64 = 1e-7;
+const SHIFT_TIME: f64 = 4.0;
 
 /// A [`NormalSabr`] model on a grid: the [`PathModel`] that pricers take.
 ///
@@ -21,6 +36,8 @@ pub struct NormalSabrPaths {
     model: NormalSabr,
     layout: PathLayout,
     volatility: Vec<Arc<VolatilityStep>>,
+    /// What the forward is today, over the layout's offset, if it is offered as lognormal.
+    shifted: Option<f64>,
 }
 
 impl NormalSabr {
@@ -54,11 +71,32 @@ impl NormalSabr {
         for row in 0..shared {
             layout = layout.with_driver(row, shared, &times, row == 0)?;
         }
-        Ok(NormalSabrPaths { model, layout, volatility })
+        let is_shifted = accuracy >= SHIFT_ACCURACY && model.nu * model.nu * expiry <= SHIFT_TIME;
+        let offset = self.forward - SHIFT * self.alpha * expiry.sqrt();
+        let shifted = Some(self.forward - offset).filter(|&level| is_shifted && level > 0.0);
+        if shifted.is_some() {
+            layout = layout.with_market(|_| self.forward, discount, |_| offset)?;
+        }
+        Ok(NormalSabrPaths { model, layout, volatility, shifted })
     }
 }
 
 impl NormalSabrPaths {
+    fn lognormal(&self) -> Result<Lognormal<'_>> {
+        let NormalSabr { alpha, nu, rho, .. } = self.model;
+        let refusal =
+            || Error::incompatible("ν²T is too large, or the accuracy too fine, for this law");
+        let volatility = alpha / self.shifted.ok_or_else(refusal)?;
+        Ok(Lognormal {
+            grid: self.layout.grid(),
+            steps: &self.volatility,
+            volatility,
+            alpha,
+            nu,
+            rho,
+        })
+    }
+
     /// Writes the forwards and, if there are rows for them, the values of α.
     fn run(&self, uniforms: &Block, spots: &mut Block, alphas: &mut Block) -> Result<()> {
         let NormalSabr { forward, alpha, nu, rho, .. } = self.model;
@@ -113,8 +151,49 @@ impl PathModel for NormalSabrPaths {
         self.run(uniforms, spots, factors)
     }
 
+    fn as_conditional(&self) -> Option<&dyn ConditionallyLognormal> {
+        self.shifted.map(|_| self as _)
+    }
+
+    fn as_gaussian(&self) -> Option<&dyn ConditionallyGaussian> {
+        self.shifted.map(|_| self as _)
+    }
+
     fn as_diffusive(&self) -> Option<&dyn Diffusive> {
         Some(self)
+    }
+
+    /// They are known today only.
+    fn european_puts(&self) -> Option<Arc<dyn EuropeanPuts>> {
+        Some(Arc::new(Puts { model: self.model, expiry: self.layout.grid().expiry() }))
+    }
+}
+
+impl ConditionallyLognormal for NormalSabrPaths {
+    fn conditional_dimension(&self) -> usize {
+        self.factor_dimension()
+    }
+
+    fn conditional_law(&self, uniforms: &Block, law: &mut Block) -> Result<()> {
+        self.lognormal()?.law_at_expiry(uniforms, law)
+    }
+
+    fn has_heavy_tail(&self) -> bool {
+        self.layout.has_heavy_tail()
+    }
+}
+
+impl ConditionallyGaussian for NormalSabrPaths {
+    fn factor_dimension(&self) -> usize {
+        self.layout.dimension() - self.volatility.len()
+    }
+
+    fn gaussian_law(&self, uniforms: &Block, law: &mut GaussianLaw) -> Result<()> {
+        self.lognormal()?.law_of_path(uniforms, law)
+    }
+
+    fn variance_slope(&self, _: usize) -> f64 {
+        self.lognormal().map_or(0.0, |lognormal| lognormal.variance_slope())
     }
 }
 

@@ -18,7 +18,7 @@ mod transform;
 use scmc_core::{Result, check};
 
 use self::equation::Equation;
-pub(crate) use self::puts::Puts;
+pub(crate) use self::puts::{Puts, only_today};
 use self::transform::{Claim, Transform};
 use crate::Sabr;
 

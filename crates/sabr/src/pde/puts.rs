@@ -41,10 +41,10 @@ impl Puts {
             _ => Err(Error::no_convergence("the SABR equation", format!("at the strike {strike}"))),
         }
     }
+}
 
-    fn only_today() -> Error {
-        Error::incompatible("SABR puts are priced today, and not at later dates")
-    }
+pub(crate) fn only_today() -> Error {
+    Error::incompatible("SABR puts are priced today, and not at later dates")
 }
 
 impl EuropeanPuts for Puts {
@@ -58,11 +58,11 @@ impl EuropeanPuts for Puts {
     }
 
     fn later_puts(&self, _: usize, _: f64, _: (&[f64], &[f64]), _: &mut [f64]) -> Result<()> {
-        Err(Self::only_today())
+        Err(only_today())
     }
 
     fn later_error(&self) -> Result<f64> {
-        Err(Self::only_today())
+        Err(only_today())
     }
 
     fn parameters(&self) -> Vec<f64> {

@@ -15,7 +15,7 @@ use self::volatility::{State, VolatilityStep};
 use crate::Sabr;
 use crate::cev::step::CevStep;
 
-/// How the forward advances. Every scheme draws α and the integral of α² from their true law.
+/// How the forward advances. Every scheme draws α from its true law.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Scheme {
@@ -29,7 +29,9 @@ pub enum Scheme {
     /// keep the mean and other martingales: three uniforms a step. For a larger β it is [`ChoiHuKwok`](Self::ChoiHuKwok).
     ///
     /// The integral of α² comes from a table, good to this relative accuracy, from 1e-8 to 1e-3.
-    /// Equal steps share their tables; each other length takes a few tenths of a second.
+    /// Equal steps share their tables; each other length takes a few tenths of a second. A CEV step
+    /// that is not exact and has ν²h up to 0.07 needs no table: the integral is then lognormal with
+    /// its true mean, which adds far less than the step's own bias.
     MartingaleTo(f64),
     /// The scheme of Choi, Hu and Kwok (2026), from five uniforms a step. The noise that the
     /// forward shares with α moves it as if it were lognormal; the rest is an exact CEV step.
@@ -73,7 +75,10 @@ impl Scheme {
         let quantiles =
             is_coupled.then(|| Quantiles::new(power, accuracy).map(Arc::new)).transpose()?;
         let steps = grid.map_steps(|length| {
-            let step = VolatilityStep::new(model.nu, length, grid, accuracy)?;
+            let step = match VolatilityStep::short(model.nu, length) {
+                Some(short) if is_coupled => short,
+                _ => VolatilityStep::new(model.nu, length, grid, accuracy)?,
+            };
             let couple = |quantiles| {
                 CoupledStep::new(quantiles, &step, model.rho, grid.expiry()).map(Arc::new)
             };

@@ -7,6 +7,9 @@ use scmc_simd::{dispatch, vector::Isa};
 use crate::cev::step::BATCH;
 use crate::integrated::{MAX_TIME, table};
 
+/// The longest ν²h of a [short](VolatilityStep::short) step.
+const SHORT_TIME: f64 = 0.07;
+
 /// A batch of paths, scaled so that the shifted forward starts at 1.
 #[repr(align(64))]
 pub(crate) struct State {
@@ -42,7 +45,20 @@ impl State {
 pub(crate) struct VolatilityStep {
     pub(super) nu: f64,
     pub(super) length: f64,
-    table: Option<QuantileTable>,
+    integral: Integral,
+}
+
+/// How the integral of α² is drawn: as α_start α_end h times the exponential of a variable that
+/// depends on a normal score z, and on the move x of ln α.
+#[derive(Debug)]
+enum Integral {
+    /// It is known, since α has no noise.
+    Constant,
+    /// From its true law.
+    Table(QuantileTable),
+    /// That variable is `centre` + x²/6 + z√(t/3), where t = ν²h. The integral then has its true
+    /// mean, and its other cumulants err by about t²/5 or less.
+    Lognormal { centre: f64 },
 }
 
 impl VolatilityStep {
@@ -55,17 +71,31 @@ impl VolatilityStep {
             );
             return Err(Error::invalid("steps", grid.steps() as f64, expected));
         }
-        Ok(Self { nu, length, table: (nu > 0.0).then(|| table(time, accuracy)).transpose()? })
+        let integral =
+            if nu > 0.0 { Integral::Table(table(time, accuracy)?) } else { Integral::Constant };
+        Ok(Self { nu, length, integral })
+    }
+
+    /// A step that needs no table, if it is short enough. Its error is of a higher order than that of
+    /// a forward's step that is not exact.
+    pub(crate) fn short(nu: f64, length: f64) -> Option<Self> {
+        let time = nu * nu * length;
+        (time > 0.0 && time <= SHORT_TIME).then(|| {
+            // The logarithm of the mean of exp(x + x²/6), for x of mean −t/2 and variance t.
+            let of_move = time * time / (24.0 - 8.0 * time) - 0.5 * (-time / 3.0).ln_1p();
+            let centre = (time.exp_m1() / time).ln() - time / 6.0 - of_move;
+            Self { nu, length, integral: Integral::Lognormal { centre } }
+        })
     }
 
     /// Advances `n` paths. With ν = 0 the uniforms are not read.
     pub(crate) fn advance(&self, uniforms: [&[f64]; 2], n: usize, state: &mut State) -> Result<()> {
         state.before = state.alpha;
         let State { alpha, shock, noise, integral, scratch: [scores, jumps], .. } = state;
-        let Some(table) = &self.table else {
+        if let Integral::Constant = self.integral {
             integral.fill(alpha[0].powi(2) * self.length);
             return Ok(());
-        };
+        }
         let (root, scores, jumps) =
             (self.nu * self.length.sqrt(), &mut scores[..n], &mut jumps[..n]);
         dispatch!(isa => {
@@ -78,7 +108,15 @@ impl VolatilityStep {
                 isa.load(&uniforms[1][at..]).normal_quantile().store(&mut scores[at..]);
             }
         });
-        table.evaluate_block(scores, jumps, &mut integral[..n])?;
+        match &self.integral {
+            Integral::Table(table) => table.evaluate_block(scores, jumps, &mut integral[..n])?,
+            &Integral::Lognormal { centre } => dispatch!(isa => for at in isa.groups(n) {
+                let x = isa.load(&jumps[at..]) * root;
+                let noise = isa.load(&scores[at..]).mul_add(root / 3f64.sqrt(), centre);
+                (x * x).mul_add(1.0 / 6.0, noise).store(&mut integral[at..]);
+            }),
+            Integral::Constant => {}
+        }
         let inverse = 1.0 / self.nu;
         dispatch!(isa => for at in isa.groups(n) {
             let (before, jump) = (isa.load(&alpha[at..]), isa.load(&shock[at..]) - 0.5 * root);
