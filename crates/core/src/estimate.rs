@@ -29,6 +29,8 @@ pub enum Warning {
     RareEvent,
     /// The payoff is unbounded and the model's tail is heavy, so the variance may be infinite.
     HeavyTail,
+    /// The spot is so near where an American option is exercised that its dates blur a Greek.
+    NearBoundary,
 }
 
 /// A value with its sampling error.

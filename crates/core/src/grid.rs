@@ -4,6 +4,9 @@ use std::collections::BTreeMap;
 
 use crate::{Error, Result, check};
 
+/// A date sooner than this share of the expiry stands for today.
+const TODAY: f64 = 1e-9;
+
 /// The dates at which a path is observed, in years, and the steps that a scheme takes to each.
 ///
 /// ```
@@ -62,6 +65,20 @@ impl TimeGrid {
         }
         check::count("steps", counts.iter().sum::<usize>(), 1..=2 * Self::MAX_STEPS)?;
         Ok(Self { steps: counts.to_vec(), ..self })
+    }
+
+    /// The first date that does not just stand for today.
+    #[doc(hidden)]
+    pub fn first_future_date(&self) -> f64 {
+        self.dates[self.dates.partition_point(|&date| date < TODAY * self.expiry())]
+    }
+
+    /// The same dates and counts of steps, once this much time has passed.
+    #[doc(hidden)]
+    pub fn after(&self, elapsed: f64) -> Result<Self> {
+        let first = self.first_future_date();
+        let moved = |&date: &f64| if date < first { date } else { date - elapsed };
+        Self::new(&self.dates.iter().map(moved).collect::<Vec<_>>())?.with_step_counts(&self.steps)
     }
 
     /// A value for each step, from its length. Steps whose lengths differ only by rounding share

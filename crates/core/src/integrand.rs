@@ -1,6 +1,6 @@
 //! The two sides of an integral over the unit cube.
 
-use crate::{Block, Result};
+use crate::{Block, Estimate, Result};
 
 /// How the points of a [`PointSet`] are related.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -58,6 +58,18 @@ pub trait Integrand: Sync {
     /// The standard deviation that control variates took out of an output. They may cancel it on
     /// every sample and still leave a rare rest, so any error bar allows for an event of this size.
     fn cancelled_deviation(&self, _output: usize) -> f64 {
+        0.0
+    }
+
+    /// How many of the first outputs are held to an integrator's tolerance.
+    #[doc(hidden)]
+    fn held_outputs(&self) -> usize {
+        self.outputs()
+    }
+
+    /// The largest ratio of an error to a tolerance of the integrand's own, given all the estimates.
+    #[doc(hidden)]
+    fn own_excess(&self, _estimates: &[Estimate]) -> f64 {
         0.0
     }
 

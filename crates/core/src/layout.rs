@@ -30,6 +30,8 @@ pub struct PathLayout {
     drivers: Vec<Driver>,
     heavy_tail: bool,
     martingale: Martingale,
+    /// The forwards before a bump, if there was one.
+    anchors: Option<Vec<f64>>,
 }
 
 /// Whether the spot over its forward is a martingale.
@@ -67,6 +69,7 @@ impl PathLayout {
             drivers: Vec::new(),
             heavy_tail: true,
             martingale: Martingale::Unknown,
+            anchors: None,
         })
     }
 
@@ -131,6 +134,27 @@ impl PathLayout {
         let Self { forwards, discounts, .. } =
             Self::new(self.grid.clone(), self.dimension, forward, discount)?;
         Ok(Self { forwards, discounts, offsets, ..self })
+    }
+
+    /// Has estimators make the choices here that they make on `base`, of which this is a bump. A choice
+    /// that changed between the two would keep their noise from cancelling.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn frozen_like(self, base: &Self) -> Self {
+        // Calls on a strict local martingale must be valued as under a heavy tail.
+        let is_strict = [self.martingale, base.martingale].contains(&Martingale::StrictLocal);
+        Self {
+            heavy_tail: base.heavy_tail || is_strict,
+            martingale: if is_strict { Martingale::StrictLocal } else { self.martingale },
+            anchors: Some(base.anchors().to_vec()),
+            ..self
+        }
+    }
+
+    /// The forwards by which to choose a side of parity: those before any bump.
+    #[doc(hidden)]
+    pub fn anchors(&self) -> &[f64] {
+        self.anchors.as_ref().unwrap_or(&self.forwards)
     }
 
     /// The known part of the spot at each date: see [`with_market`](Self::with_market).

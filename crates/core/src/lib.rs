@@ -2,6 +2,8 @@
 
 mod abilities;
 mod block;
+#[doc(hidden)]
+pub mod bump;
 pub mod check;
 mod error;
 mod estimate;

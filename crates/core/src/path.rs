@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::bump::Bumpable;
 use crate::{Block, ConditionallyGaussian, Diffusive, EuropeanPuts, PathLayout, Result};
 
 /// A scheme that turns a fixed number of uniforms into a path, and so works with every
@@ -51,6 +52,12 @@ pub trait PathModel: Sync {
     fn as_hedged(&self) -> Option<&dyn Hedged> {
         None
     }
+
+    /// The model itself, if it is [`Bumpable`].
+    #[doc(hidden)]
+    fn as_bumpable(&self) -> Option<&dyn Bumpable> {
+        None
+    }
 }
 
 macro_rules! forward_path_model {
@@ -84,6 +91,9 @@ macro_rules! forward_path_model {
             }
             fn as_hedged(&self) -> Option<&dyn Hedged> {
                 (**self).as_hedged()
+            }
+            fn as_bumpable(&self) -> Option<&dyn Bumpable> {
+                (**self).as_bumpable()
             }
         }
     )*};

@@ -2,7 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use scmc_core::{Error, Result, check};
+use scmc_core::bump::{RiskFactor, RiskFactors};
+use scmc_core::{Error, Result, TimeGrid, check};
 use scmc_heston::{Heston, PiecewiseHeston};
 use scmc_pricing::Carry;
 use scmc_sabr::{NormalSabr, Sabr};
@@ -145,6 +146,33 @@ impl Asset {
         };
         let spot =
             if let Dynamics::Basket(basket) = &dynamics { basket.spot() } else { market.spot[0] };
+        Ok(Self { dynamics, carry, spot })
+    }
+
+    pub(crate) fn risk_factors(&self, grid: &TimeGrid) -> Result<RiskFactors> {
+        let own = match &self.dynamics {
+            Dynamics::Heston(model) => model.risk_factors(grid),
+            Dynamics::Sabr(model) => model.risk_factors(grid),
+            Dynamics::NormalSabr(model) => model.risk_factors(grid),
+            Dynamics::Basket(_) => return Err(Error::incompatible("a basket has no Greeks")),
+        };
+        Ok(RiskFactors { spot: self.spot, ..own })
+    }
+
+    /// The asset with one input moved.
+    pub(crate) fn bumped(&self, factor: RiskFactor, by: f64) -> Result<Self> {
+        let (carry, net_move) = self.carry.bumped(factor, by, self.heston().is_none());
+        // The rate is the market's alone.
+        let own = if factor == RiskFactor::Rate { 0.0 } else { by };
+        let dynamics = match &self.dynamics {
+            Dynamics::Heston(model) => {
+                Dynamics::Heston(model.bumped(factor, own)?.bumped(RiskFactor::Spot, net_move)?)
+            }
+            Dynamics::Sabr(model) => Dynamics::Sabr(model.bumped(factor, own)?),
+            Dynamics::NormalSabr(model) => Dynamics::NormalSabr(model.bumped(factor, own)?),
+            Dynamics::Basket(_) => return Err(Error::incompatible("a basket has no Greeks")),
+        };
+        let spot = if factor == RiskFactor::Spot { self.spot + by } else { self.spot };
         Ok(Self { dynamics, carry, spot })
     }
 

@@ -5,7 +5,7 @@ use scmc_core::{Error, Result, check};
 use crate::asset::{Asset, Dynamics};
 use crate::request::Style;
 use crate::simulation::{Plan, Simulation};
-use crate::{Contract, Payoff, Report, Request, Scheme, Trade, basket, formula};
+use crate::{Contract, Greek, Payoff, Report, Request, Scheme, Trade, basket, formula};
 
 /// The scale of a variance contract: a volatility of 50%.
 const USUAL_VARIANCE: f64 = 0.25;
@@ -14,6 +14,8 @@ const USUAL_VARIANCE: f64 = 0.25;
 pub(crate) struct Job<'a> {
     pub(crate) request: &'a Request,
     pub(crate) asset: Asset,
+    /// The request's, with `all` spelt out.
+    pub(crate) greeks: Vec<Greek>,
 }
 
 /// A finished report, or what a simulation needs to go on.
@@ -43,7 +45,7 @@ impl<'a> Job<'a> {
         if !suits {
             return Err(Error::incompatible(format!("`scheme` {scheme} is not for this model")));
         }
-        let job = Self { request, asset };
+        let job = Self { request, greeks: crate::greeks::wanted(request, &asset.dynamics)?, asset };
         crate::simulation::check_contract(&job)?;
         Ok(job)
     }
@@ -79,7 +81,7 @@ impl<'a> Job<'a> {
     /// The tolerance that steps, dates and fits aim for. With a fixed number of paths it is the
     /// default one.
     pub(crate) fn aim(&self, price: f64) -> f64 {
-        self.tolerance(price).unwrap_or(self.absolute_tolerance())
+        self.tolerance(price).unwrap_or(self.absolute_tolerance()).min(self.aim_of_greeks())
     }
 
     /// Whether a barrier has been touched already: by a past fixing, or by today's spot if that is
@@ -114,7 +116,7 @@ impl<'a> Job<'a> {
         } else if self.is_touched() && self.style() == Style::KnockIn {
             return self.price_as_vanilla().map(Answer::Done);
         } else if self.is_touched() || (trade.expiry == 0.0 && own.is_none()) {
-            return self.report(formula::settled(self)).map(Answer::Done);
+            return self.report(formula::settled(self)?).map(Answer::Done);
         } else if method.scheme.is_formula() {
             return self.report(formula::price(self, method.scheme)?).map(Answer::Done);
         }

@@ -3,6 +3,7 @@
 mod asset;
 mod basket;
 mod formula;
+mod greeks;
 mod implied;
 mod job;
 mod notice;
@@ -16,10 +17,10 @@ mod verdict;
 
 pub use notice::{Cause, Notice};
 pub use prepared::Prepared;
-pub use report::{Quote, Report};
+pub use report::{Quote, Report, Sensitivity};
 pub use request::{
-    Accuracy, Basis, Boundary, Market, MeanShift, Method, Model, Monitoring, Ordering, Payoff,
-    Points, Rates, Request, Rule, Scheme, Solver, Trade, Word,
+    Accuracy, Basis, Boundary, Greek, Market, MeanShift, Method, Model, Monitoring, Ordering,
+    Payoff, Points, Rates, Request, Rule, Scheme, Solver, Trade, Word,
 };
 pub use scmc_core::{Block, Error, Monitor, PathLayout, Result, Stage, Update};
 pub use scmc_pricing::{Contract, Paths, from_fn, try_from_fn};

@@ -30,6 +30,8 @@ pub enum Cause {
     LocalMartingale,
     /// Today's spot is at or beyond a barrier.
     BarrierPassed,
+    /// Today's spot is so near where an American option is exercised that its Greeks are blurred.
+    NearBoundary,
     /// An expansion is used outside the range where it holds.
     Expansion,
     /// A setting had no effect.
@@ -70,6 +72,11 @@ impl Notice {
                 Cause::HeavyTail,
                 "the payoff is unbounded and the model's upper tail is heavy; the variance may be \
                  infinite, and the error too short",
+            ),
+            Warning::NearBoundary => (
+                Cause::NearBoundary,
+                "the spot is near the exercise boundary, where gamma and theta jump; the Greeks are \
+                 blurred across it, and their errors may be too short",
             ),
             Warning::KurtosisExceeded => {
                 (Cause::NoGuarantee, "the kurtosis is over `kurtosis`; the guarantee does not hold")

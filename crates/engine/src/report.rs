@@ -1,8 +1,21 @@
 //! The answer to a request.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
-use crate::Notice;
+use crate::{Greek, Notice};
+
+/// The value of a [`Greek`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Sensitivity {
+    /// The derivative.
+    pub value: f64,
+    /// The half-width of its confidence interval, plus an estimate of what the size of the bumps leaves
+    /// out, and of the slope of the price's own bias.
+    pub error: f64,
+}
 
 /// The price at one strike.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -32,6 +45,9 @@ pub struct Quote {
     pub normal_vol: Option<f64>,
     /// How far the error and the bias could move that volatility.
     pub normal_vol_error: Option<f64>,
+    /// The Greeks that were asked for.
+    #[serde(default)]
+    pub greeks: BTreeMap<Greek, Sensitivity>,
     /// Every reason to doubt this price or its error, in words.
     pub warning: Option<String>,
 }

@@ -5,7 +5,7 @@ use scmc_core::{Error, Estimate, Result};
 use crate::asset::Dynamics;
 use crate::implied::{self, Volatility};
 use crate::job::Job;
-use crate::{Cause, Notice, Quote, Report};
+use crate::{Cause, Greek, Notice, Quote, Report, Sensitivity, greeks};
 
 /// What a method found for one output.
 #[derive(Clone, Default)]
@@ -18,6 +18,7 @@ pub(crate) struct Value {
     pub(crate) normal_volatility: Option<Volatility>,
     /// An upper bound on the price, and its error.
     pub(crate) upper_bound: Option<(f64, f64)>,
+    pub(crate) greeks: Vec<(Greek, Estimate)>,
     pub(crate) doubts: Vec<Notice>,
 }
 
@@ -34,6 +35,9 @@ impl Value {
     pub(crate) fn scale(&mut self, factor: f64) {
         (self.price, self.error) = (factor * self.price, factor * self.error);
         self.bias = self.bias.map(|bias| factor * bias);
+        for (_, greek) in &mut self.greeks {
+            (greek.value, greek.error) = (factor * greek.value, factor * greek.error);
+        }
     }
 
     /// The error plus the bias, as far as that is known.
@@ -75,8 +79,10 @@ impl Job<'_> {
         let is_held_to_tolerance =
             found.has_default_tolerance || self.request.accuracy.has_stated_tolerance();
 
+        let of_greeks = greeks::shortfall(&values, found.paths);
         let (mut results, mut warnings) = (Vec::new(), Vec::new());
         for (output, mut value) in values.into_iter().enumerate() {
+            value.doubts.extend(greeks::doubts(&value));
             value.doubts.extend(shared_doubts.iter().cloned());
             let mut quote = self.quote(trade.strike.get(output).copied(), &value)?;
             quote.tolerance = self.tolerance(quote.price).filter(|_| is_held_to_tolerance);
@@ -95,7 +101,7 @@ impl Job<'_> {
         let too_fine =
             Notice::new(Cause::Accuracy, "the tolerance is finer than this scheme's accuracy");
         let missed = results.iter().any(is_over).then(|| found.obstacle.unwrap_or(too_fine));
-        let shortfall = found.unfinished.or(missed);
+        let shortfall = found.unfinished.or(missed).or(of_greeks);
         Ok(Report {
             bias: results.iter().filter_map(|quote| quote.bias).reduce(f64::max),
             results,
@@ -111,8 +117,14 @@ impl Job<'_> {
     }
 
     fn quote(&self, strike: Option<f64>, value: &Value) -> Result<Quote> {
-        if let Some(bad) = [value.price, value.uncertainty()].into_iter().find(|x| !x.is_finite()) {
-            return Err(Error::bad_value("the pricing method", bad, "a price or its error"));
+        let of_greeks = value.greeks.iter().flat_map(|(_, greek)| [greek.value, greek.error]);
+        let mut numbers = [value.price, value.uncertainty()].into_iter().chain(of_greeks);
+        if let Some(bad) = numbers.find(|x| !x.is_finite()) {
+            return Err(Error::bad_value(
+                "the pricing method",
+                bad,
+                "a price, a Greek or an error",
+            ));
         }
         // Parity or a control can leave a worthless option's estimate a little below zero.
         let price = if self.request.trade.payoff.may_be_negative() {
@@ -123,6 +135,9 @@ impl Job<'_> {
         let volatility = value.volatility.or_else(|| implied::of_price(self, strike?, value));
         let normal =
             value.normal_volatility.or_else(|| implied::normal_of_price(self, strike?, value));
+        let sensitivity = |&(greek, Estimate { value, error, .. }): &(Greek, Estimate)| {
+            (greek, Sensitivity { value, error })
+        };
         let mut quote = Quote {
             strike,
             price,
@@ -135,6 +150,7 @@ impl Job<'_> {
             implied_vol_error: volatility.map(|volatility| volatility.error),
             normal_vol: normal.map(|volatility| volatility.value),
             normal_vol_error: normal.map(|volatility| volatility.error),
+            greeks: value.greeks.iter().map(sensitivity).collect(),
             warning: None,
         };
         value.doubts.iter().for_each(|doubt| quote.warn(doubt));

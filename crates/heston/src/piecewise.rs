@@ -92,6 +92,10 @@ impl PiecewiseHeston {
         Ok(self.mean_integral(check::within("time", time, 0.0..=1000.0)?))
     }
 
+    pub(crate) fn from_pieces(pieces: Vec<(f64, Heston)>) -> Self {
+        Self { latest: pieces[pieces.len() - 1].0, pieces }
+    }
+
     pub(crate) fn map(&self, change: impl Fn(Heston) -> Heston) -> Self {
         let pieces = self.pieces.iter().map(|&(start, model)| (start, change(model))).collect();
         Self { pieces, latest: self.latest }

@@ -37,11 +37,12 @@ impl<'a> ConditionalBlack<'a> {
         let offset = layout.offsets()[layout.offsets().len() - 1];
         let forward = layout.forward() - offset;
         let (digital, wanted) = (contract.payoff.is_digital(), contract.payoff.side());
-        let leg = |strike: &f64| {
-            let strike = strike - offset;
+        let anchor = layout.anchors()[layout.anchors().len() - 1];
+        let leg = |&whole: &f64| {
+            let strike = whole - offset;
             let side = match digital {
                 true => wanted,
-                false if heavy || strike < forward => -1.0,
+                false if heavy || whole < anchor => -1.0,
                 false => 1.0,
             };
             let parity = if side == wanted { 0.0 } else { wanted * (forward - strike) };
@@ -62,6 +63,19 @@ impl<'a> ConditionalBlack<'a> {
     /// The part of each output that parity adds, and that is the same on every path.
     pub(crate) fn baselines(&self) -> Vec<f64> {
         self.legs.iter().map(|leg| self.discount * leg.parity).collect()
+    }
+
+    /// The law of the spot at each point.
+    pub(crate) fn law(&self, points: &Block) -> Result<Block> {
+        let mut law = Block::new(2, points.samples())?;
+        self.model.conditional_law(points, &mut law)?;
+        Ok(law)
+    }
+
+    pub(crate) fn value(&self, law: &Block, values: &mut Block) -> Result<()> {
+        values.reshape(self.outputs(), law.samples())?;
+        dispatch!(isa => self.kernel(isa, law, values));
+        Ok(())
     }
 
     #[inline(always)]
@@ -103,10 +117,6 @@ impl Integrand for ConditionalBlack<'_> {
     }
 
     fn evaluate(&self, points: &Block, values: &mut Block) -> Result<()> {
-        let mut law = Block::new(2, points.samples())?;
-        self.model.conditional_law(points, &mut law)?;
-        values.reshape(self.outputs(), points.samples())?;
-        dispatch!(isa => self.kernel(isa, &law, values));
-        Ok(())
+        self.value(&self.law(points)?, values)
     }
 }

@@ -88,6 +88,20 @@ pub trait Contract: Sync {
         Vec::new()
     }
 
+    /// The levels of today's spot near which the price bends far more sharply than the last spot's law
+    /// does, such as a barrier with an early fixing. The default is that they may be anywhere, so that
+    /// the bumps of a Greek are as small as the first date needs.
+    #[doc(hidden)]
+    fn sharp_levels(&self, _model: &dyn PathModel) -> Result<Option<Vec<f64>>> {
+        Ok(None)
+    }
+
+    /// The contract under a bumped model, whose spot is this much higher, if it holds any of the model.
+    #[doc(hidden)]
+    fn bumped(&self, _model: &dyn PathModel, _rise: f64) -> Result<Option<Box<dyn Contract>>> {
+        Ok(None)
+    }
+
     /// The plain estimator, for an [`Integrator`](crate::Integrator): the payoff of each path.
     fn plain<'a>(&'a self, model: &'a dyn PathModel) -> impl Integrand
     where
@@ -137,4 +151,10 @@ pub trait Preintegrable: Contract {
     /// Writes each path's discounted payoff, averaged over a standard normal z. There is a row of
     /// `values` for each output.
     fn mean_payoff(&self, lines: &Lines<'_>, values: &mut Block) -> Result<()>;
+
+    /// The same for several bumps of one block of lines, if it can do that faster than one by one.
+    #[doc(hidden)]
+    fn mean_payoffs_of_moved(&self, _family: &[Lines<'_>], _values: &mut [Block]) -> bool {
+        false
+    }
 }

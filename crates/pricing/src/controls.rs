@@ -1,6 +1,6 @@
 //! Control variates: further outputs of a path, whose means are 0.
 
-use scmc_core::{Block, EuropeanPuts, PathModel};
+use scmc_core::{Block, EuropeanPuts, GeometricPuts, PathModel};
 use scmc_simd::{dispatch, vector::Isa};
 
 use crate::{Contract, Lines, Paths, Payoff};
@@ -62,6 +62,32 @@ impl Controls {
             }
         }
         controls
+    }
+
+    /// The same controls under a bump of the model, unless that cannot price them all.
+    pub(crate) fn repriced(&self, model: &dyn PathModel) -> Option<Self> {
+        let mut controls = Self { has_spots: self.has_spots, ..Self::default() };
+        if self.europeans.is_empty() && self.geometric.is_empty() {
+            return Some(controls);
+        }
+        let (puts, discount) = (model.european_puts()?, model.layout().discount());
+        for &known in &self.europeans {
+            let price = if known.payoff.is_digital() {
+                puts.digital_put(known.strike)
+            } else {
+                puts.put(known.strike)
+            };
+            controls.europeans.push(Known { mean: price.ok()? / discount, ..known });
+        }
+        if !self.geometric.is_empty() {
+            let strikes: Vec<_> = self.geometric.iter().map(|known| known.strike).collect();
+            let GeometricPuts { mean, prices, .. } = puts.geometric_puts(&strikes)?;
+            let repriced =
+                |(&known, price): (&Known, f64)| Known { mean: price / discount, ..known };
+            controls.geometric = self.geometric.iter().zip(prices).map(repriced).collect();
+            controls.geometric_forward = self.geometric_forward.map(|_| mean / discount);
+        }
+        Some(controls)
     }
 
     pub(crate) fn count(&self) -> usize {

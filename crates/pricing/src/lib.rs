@@ -7,6 +7,7 @@ mod contract;
 mod contracts;
 mod controls;
 mod exercise;
+mod greeks;
 mod lines;
 mod market;
 mod paths;
@@ -26,13 +27,16 @@ pub use contracts::{
 #[doc(hidden)]
 pub use exercise::RuleParts;
 pub use exercise::{Bermudan, ExerciseRule};
+pub use greeks::Greek;
+#[doc(hidden)]
+pub use greeks::formula_greeks;
 pub use lines::Lines;
 pub use market::{Carry, Curve, OnMarket};
 pub use paths::Paths;
 pub use payoff::Payoff;
 pub use pricer::{MeanShift, Points, Pricer, Prices};
 #[doc(hidden)]
-pub use pricer::{Refined, StepLimit, Tuning};
+pub use pricer::{Refined, Run, StepLimit, Tuning};
 pub use scmc_core::{
     Block, ConditionallyGaussian, ConditionallyLognormal, Diffusive, Driver, Error, Estimate,
     EuropeanPuts, GaussianLaw, GeometricPuts, Martingale, Monitor, PathLayout, PathModel, Result,

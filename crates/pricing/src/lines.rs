@@ -28,6 +28,8 @@ pub struct Lines<'a> {
     /// A uniform for each path that nothing else uses, to shift a quadrature rule in z at random.
     pub spare: &'a [f64],
     pub(crate) between: Option<Between<'a>>,
+    /// What a bump adds to each date's intercepts. It is empty in the lines that users see.
+    pub(crate) shifts: &'a [f64],
 }
 
 /// What is needed to watch a path between its dates.
@@ -117,6 +119,44 @@ impl Lines<'_> {
         }
     }
 
+    /// [`untouched_until`](Self::untouched_until) at the dates alone, for lines that differ only in their
+    /// shifts and layouts. They share the loads and the division.
+    pub(crate) fn all_untouched(
+        family: &[Self],
+        dates: usize,
+        lower: f64,
+        upper: f64,
+    ) -> Vec<(Vec<f64>, Vec<f64>)> {
+        let Lines { intercepts, slopes, .. } = family[0];
+        let limits = |side: f64, barrier: f64| {
+            let mut limits = vec![vec![FAR; slopes.samples()]; family.len()];
+            let (mut per_slope, plain) = (vec![0.0; slopes.samples()], log_level(barrier));
+            let dates = if side * barrier < f64::MAX { dates.min(slopes.rows()) } else { 0 };
+            dispatch!(isa => for date in 0..dates {
+                for at in isa.groups(per_slope.len()) {
+                    (side / isa.load(&slopes.row(date)[at..])).store(&mut per_slope[at..]);
+                }
+                for (lines, limits) in family.iter().zip(&mut limits) {
+                    let offset = lines.layout.offsets()[date];
+                    let level = if offset == 0.0 { plain } else { log_level(barrier - offset) } - lines.shift(date);
+                    let each = limits.iter_mut().zip(intercepts.row(date).iter().zip(&per_slope));
+                    for (limit, (intercept, per_slope)) in each {
+                        let own = (level - intercept) * per_slope;
+                        *limit = if own < *limit { own } else { *limit };
+                    }
+                }
+            });
+            limits.iter_mut().flatten().for_each(|limit| *limit = side * limit.max(-FAR));
+            limits
+        };
+        limits(-1.0, lower).into_iter().zip(limits(1.0, upper)).collect()
+    }
+
+    #[inline(always)]
+    fn shift(&self, date: usize) -> f64 {
+        self.shifts.get(date).copied().unwrap_or(0.0)
+    }
+
     pub(crate) fn last_offset(&self) -> f64 {
         self.layout.offsets()[self.slopes.rows() - 1]
     }
@@ -177,7 +217,7 @@ impl Lines<'_> {
     #[inline(always)]
     pub(crate) fn line<S: Isa>(&self, isa: S, date: usize, at: usize) -> Line<S> {
         Line {
-            intercept: isa.load(&self.intercepts.row(date)[at..]),
+            intercept: isa.load(&self.intercepts.row(date)[at..]) + self.shift(date),
             slope: isa.load(&self.slopes.row(date)[at..]),
         }
     }

@@ -1,6 +1,6 @@
 //! Antithetic variates.
 
-use crate::{Block, Integrand, Result};
+use crate::{Block, Estimate, Integrand, Result};
 
 /// The mean of an integrand at each point and at its reflection in the centre of the cube.
 ///
@@ -27,6 +27,14 @@ impl Integrand for Antithetic<'_> {
 
     fn cancelled_deviation(&self, output: usize) -> f64 {
         self.0.cancelled_deviation(output)
+    }
+
+    fn held_outputs(&self) -> usize {
+        self.0.held_outputs()
+    }
+
+    fn own_excess(&self, estimates: &[Estimate]) -> f64 {
+        self.0.own_excess(estimates)
     }
 
     fn evaluate(&self, points: &Block, values: &mut Block) -> Result<()> {

@@ -150,6 +150,18 @@ impl Integrator {
         self.tol.into_iter().chain(relative).reduce(f64::max)
     }
 
+    /// Whether a guaranteed rule decides when to stop.
+    #[doc(hidden)]
+    pub fn is_guaranteed(&self) -> bool {
+        self.has_tolerance() && self.rule != StoppingRule::Spread
+    }
+
+    /// What each output's bias takes from its tolerance.
+    #[doc(hidden)]
+    pub fn reserved(&self) -> &[f64] {
+        &self.reserved
+    }
+
     /// The sample budget, or the fixed number of samples.
     #[doc(hidden)]
     pub fn budget(&self) -> u64 {

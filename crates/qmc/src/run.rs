@@ -8,8 +8,7 @@ use crate::rules::Run;
 use crate::rules::spread::Lengths;
 use crate::sampling::Sampler;
 use crate::{
-    BLOCK_SAMPLES, Error, Estimate, Integrand, Integrator, PointSet, Result, StopReason,
-    StoppingRule, Tally,
+    BLOCK_SAMPLES, Error, Estimate, Integrand, Integrator, PointSet, Result, StopReason, Tally,
 };
 
 /// Tallying the blocks that [`review`](Self::review) asks for, in any pieces, ends with the bits
@@ -33,7 +32,7 @@ impl<'a> SplitRun<'a> {
         integrand: &'a dyn Integrand,
         points: &'a dyn PointSet,
     ) -> Result<Self> {
-        if settings.has_tolerance() && settings.rule != StoppingRule::Spread {
+        if settings.is_guaranteed() {
             return Err(Error::incompatible("a guaranteed rule cannot be tallied in pieces"));
         }
         let lengths =

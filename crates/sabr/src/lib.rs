@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod bessel;
+mod bump;
 mod cev;
 mod hagan;
 mod hedge;

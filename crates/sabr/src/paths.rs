@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use scmc_core::bump::{Bumpable, RiskFactor, RiskFactors};
 use scmc_core::{
     Block, ConditionallyGaussian, ConditionallyLognormal, Diffusive, Error, EuropeanPuts,
     GaussianLaw, Hedged, Lazy, Martingale, PathLayout, PathModel, Result, TimeGrid,
@@ -18,13 +19,19 @@ use crate::schemes::Forward;
 use crate::schemes::volatility::{State, VolatilityStep};
 use crate::{LOGNORMAL, Sabr, Scheme};
 
+/// Once a bump ends the exactness of the steps, there must be this many.
+const LEAST_STEPS: usize = 96;
+
 /// A [`Sabr`] model with a scheme and a grid: the [`PathModel`] that pricers take.
 ///
 /// A path spends two uniforms a step on the volatility, unless ν = 0, and then up to three a step
 /// on the forward. Uniforms must lie strictly between 0 and 1.
 #[derive(Clone, Debug)]
 pub struct SabrPaths {
+    /// The model as it was given, and with no correlation if α has no noise.
+    given: Sabr,
     model: Sabr,
+    scheme: Scheme,
     layout: PathLayout,
     volatility: Vec<Arc<VolatilityStep>>,
     forward: Forward,
@@ -70,10 +77,14 @@ impl Sabr {
                 layout = layout.with_driver(first + row, stride, &times, row == 0)?;
             }
         }
-        let puts = matches!(scheme, Scheme::Martingale | Scheme::MartingaleTo(_))
-            .then(|| Arc::new(Puts::new(model, expiry)));
-        Ok(SabrPaths { model, layout, volatility, forward, puts, slopes: Arc::default() })
+        let (puts, slopes) = (puts(model, scheme, expiry), Arc::default());
+        Ok(SabrPaths { given: *self, model, scheme, layout, volatility, forward, puts, slopes })
     }
+}
+
+fn puts(model: Sabr, scheme: Scheme, expiry: f64) -> Option<Arc<Puts>> {
+    matches!(scheme, Scheme::Martingale | Scheme::MartingaleTo(_))
+        .then(|| Arc::new(Puts::new(model, expiry)))
 }
 
 fn batches(uniforms: &Block, dimension: usize) -> Result<impl Iterator<Item = Range<usize>>> {
@@ -210,9 +221,48 @@ impl PathModel for SabrPaths {
         self.puts.clone().map(|puts| puts as _)
     }
 
+    fn as_bumpable(&self) -> Option<&dyn Bumpable> {
+        Some(self)
+    }
+
     /// A hedge needs many steps, and exact ones are few.
     fn as_hedged(&self) -> Option<&dyn Hedged> {
         (!self.model.has_exact_steps()).then_some(self)
+    }
+}
+
+impl Bumpable for SabrPaths {
+    fn risk_factors(&self) -> Result<RiskFactors> {
+        Ok(RiskFactors {
+            is_proportional: self.is_lognormal(),
+            // A split step draws a count.
+            has_jumps: self.forward.uniforms() > 1,
+            ..self.given.risk_factors(self.layout.grid())
+        })
+    }
+
+    fn bumped(&self, factor: RiskFactor, by: f64) -> Result<Arc<dyn PathModel + Send>> {
+        let (given, grid) = (self.given.bumped(factor, by)?, self.layout.grid());
+        let mut paths = match factor {
+            // Steps and hedges are in units of the forward, and hold for any α.
+            RiskFactor::Spot | RiskFactor::Rate | RiskFactor::Parameter("alpha")
+                if !matches!(self.scheme, Scheme::Islah { .. }) =>
+            {
+                let model = self.model.bumped(factor, by)?;
+                let discount = |time: f64| (-model.rate * time).exp();
+                let layout =
+                    self.layout.clone().with_market(|_| model.forward, discount, |_| 0.0)?;
+                let puts = puts(model, self.scheme, grid.expiry());
+                Self { given, model, layout, puts, ..self.clone() }
+            }
+            RiskFactor::Time => given.paths(self.scheme, grid.after(by)?)?,
+            _ if self.given.has_exact_steps() && !given.has_exact_steps() => {
+                given.paths(self.scheme, grid.clone().with_steps(grid.steps().max(LEAST_STEPS))?)?
+            }
+            _ => given.paths(self.scheme, grid.clone())?,
+        };
+        paths.layout = paths.layout.frozen_like(&self.layout);
+        Ok(Arc::new(paths))
     }
 }
 

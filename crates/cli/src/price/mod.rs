@@ -3,6 +3,7 @@
 mod accuracy;
 mod basket;
 pub(crate) mod contract;
+mod greeks;
 mod method;
 mod report;
 mod single;

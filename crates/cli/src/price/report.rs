@@ -44,6 +44,7 @@ impl Format {
             writeln!(out)?;
         } else {
             super::table::write(&report.results, has_normal_vols, out)?;
+            super::greeks::write(&report.results, out)?;
             write_notes(&report, seconds, out)?;
         }
         report.shortfall.map_or(Ok(()), |notice| Err(Failure::ToleranceMissed(notice.message)))

@@ -4,6 +4,7 @@ use scmc_engine::Request;
 
 use super::accuracy::AccuracyFlags;
 use super::contract::ContractFlags;
+use super::greeks::GreekFlags;
 use super::method::MethodFlags;
 use crate::failure::{EXIT_STATUS, Failure};
 use crate::market::Calendar;
@@ -53,6 +54,8 @@ pub(crate) struct Flags<M: ModelFlags> {
     #[command(flatten)]
     accuracy: AccuracyFlags,
     #[command(flatten)]
+    greeks: GreekFlags,
+    #[command(flatten)]
     method: MethodFlags,
 }
 
@@ -60,8 +63,7 @@ impl<M: ModelFlags> Flags<M> {
     pub(crate) fn request(&self) -> Result<Request, Failure> {
         let (model, market) = self.model.model_and_market(&self.calendar)?;
         let request = Request::new(model, market, self.contract.trade(&self.calendar)?);
-        Ok(request
-            .accuracy(self.accuracy.accuracy())
-            .method(self.method.method(self.model.scheme())))
+        let request = self.greeks.add_to(request.accuracy(self.accuracy.accuracy()));
+        Ok(request.method(self.method.method(self.model.scheme())))
     }
 }

@@ -12,6 +12,16 @@ fn decimals_for(error: f64) -> f64 {
     1.0 - error.log10().floor()
 }
 
+/// A value down to the second digit of its error, and with eight digits at most.
+pub(super) fn to_its_error(value: f64, error: f64) -> String {
+    let decimals = decimals_for(error.max(1e-6 * value.abs()));
+    match decimals {
+        _ if value == 0.0 => "0".to_owned(),
+        ..=MAX_DECIMALS => format!("{value:.*}", decimals.max(0.0) as usize),
+        _ => format!("{value:.3e}"),
+    }
+}
+
 /// The error and the bias, to two digits. They get more if rounding would lift their sum over a
 /// tolerance that it meets.
 fn error_and_bias(quote: &Quote) -> [String; 2] {
@@ -84,7 +94,7 @@ pub(super) fn write(
 }
 
 /// Aligns the cells to the right under their titles, and leaves out a column with none.
-fn write_columns(
+pub(super) fn write_columns(
     titles: &[&str],
     rows: &[Vec<Option<String>>],
     out: &mut dyn Write,

@@ -1,5 +1,6 @@
 //! Prices without simulation.
 
+mod greeks;
 mod heston;
 mod pde;
 mod sabr;
@@ -57,8 +58,12 @@ pub(crate) fn price(job: &Job<'_>, scheme: Scheme) -> Result<Found> {
         ))
     };
     let unused = unused_settings(job, &format!("with `scheme` {scheme}"));
+    let mut values = values.ok_or_else(refusal)?;
+    if !job.greeks.is_empty() {
+        greeks::add(job, scheme, &mut values)?;
+    }
     Ok(Found {
-        values: values.ok_or_else(refusal)?,
+        values,
         scheme: scheme.word(),
         has_default_tolerance: scheme == Scheme::Pde,
         unused,

@@ -1,8 +1,16 @@
 //! Trades whose payoff is known already.
 
+use scmc_core::{Error, Result};
+
+use crate::Greek;
+use crate::asset::Asset;
+use crate::greeks::exact;
 use crate::job::Job;
 use crate::request::Style;
 use crate::verdict::{Found, Value};
+
+/// A payoff's slope is taken over this share of the spot.
+const BUMP: f64 = 1e-7;
 
 /// What an expired trade is struck on. Its fixings are the past ones or, with none, today's spot.
 fn underlying(job: &Job<'_>) -> f64 {
@@ -25,8 +33,8 @@ fn underlying(job: &Job<'_>) -> f64 {
     }
 }
 
-/// The discounted payoff of a trade that has expired, or that a touch of its barrier has ended.
-pub(crate) fn settled(job: &Job<'_>) -> Found {
+/// What each strike pays.
+fn payoffs(job: &Job<'_>) -> Vec<f64> {
     let (trade, is_touched, underlying) = (&job.request.trade, job.is_touched(), underlying(job));
     let (lower, upper) = trade.corridor();
     let paid = |&strike: &f64| match job.style() {
@@ -40,9 +48,54 @@ pub(crate) fn settled(job: &Job<'_>) -> Found {
         _ => trade.pays_on(underlying, strike),
     };
     let strikes = if job.style().has_strike() { &trade.strike[..] } else { &[0.0] };
-    let discount = job.asset.discount(trade.expiry);
-    let values =
-        strikes.iter().map(|strike| Value::unbiased(discount * paid(strike), 0.0)).collect();
+    strikes.iter().map(paid).collect()
+}
+
+/// The slope of each payoff in the spot, and its rounding. A trade that a touch has ended has none.
+fn deltas(job: &Job<'_>) -> Result<Vec<(f64, f64)>> {
+    let (spot, now) = (job.asset.spot, payoffs(job));
+    let wants_slope = job.greeks.iter().any(|greek| matches!(greek, Greek::Delta | Greek::Gamma));
+    if job.request.trade.expiry > 0.0 || !wants_slope {
+        return Ok(vec![(0.0, 0.0); now.len()]);
+    }
+    let step = BUMP * spot.abs().max(job.asset.size(1.0));
+    let [below, above] = [spot - step, spot + step].map(|spot| {
+        let asset = Asset { spot, ..job.asset.clone() };
+        payoffs(&Job { request: job.request, asset, greeks: Vec::new() })
+    });
+    let slope = |output: usize| {
+        let (left, right) =
+            ((now[output] - below[output]) / step, (above[output] - now[output]) / step);
+        let rounding = 8.0 * f64::EPSILON * (now[output].abs() + left.abs() * spot.abs()) / step;
+        if (right - left).abs() > rounding {
+            return Err(Error::incompatible(format!(
+                "at `expiry` 0 the payoff has a kink or a jump at the spot, {spot}, so `greeks` has no \
+                 delta or gamma to give"
+            )));
+        }
+        Ok((left.midpoint(right), if left == 0.0 { 0.0 } else { rounding }))
+    };
+    (0..now.len()).map(slope).collect()
+}
+
+/// The discounted payoff of a trade that has expired, or that a touch of its barrier has ended.
+pub(crate) fn settled(job: &Job<'_>) -> Result<Found> {
+    let (expiry, carry) = (job.request.trade.expiry, &job.asset.carry);
+    let value = |(paid, (delta, rounding)): (f64, (f64, f64))| {
+        let price = carry.discount(expiry) * paid;
+        let of = |&greek: &Greek| {
+            let mut estimate = exact(match greek {
+                Greek::Delta => delta,
+                Greek::Theta if expiry > 0.0 => carry.short_rate() * price,
+                Greek::Rho => -expiry * price,
+                _ => 0.0,
+            });
+            estimate.error = if greek == Greek::Delta { rounding } else { 0.0 };
+            (greek, estimate)
+        };
+        Value { greeks: job.greeks.iter().map(of).collect(), ..Value::unbiased(price, 0.0) }
+    };
+    let values = payoffs(job).into_iter().zip(deltas(job)?).map(value).collect();
     let unused = super::unused_settings(job, "on a payoff that is already known");
-    Found { values, scheme: "payoff", unused, ..Found::default() }
+    Ok(Found { values, scheme: "payoff", unused, ..Found::default() })
 }

@@ -16,6 +16,10 @@ pub struct Accuracy {
     pub tol: Option<f64>,
     /// The tolerance of every price, as a fraction of it.
     pub rel_tol: Option<f64>,
+    /// The tolerance of every Greek, as a fraction of it. Without one, the price decides when to stop.
+    /// A Greek that moves the price by under a thousandth of it, over the whole scale of its input, is held
+    /// to the tolerance of one that just does.
+    pub greek_tol: Option<f64>,
     /// Runs exactly this many paths, with no tolerance.
     pub paths: Option<u64>,
     /// Gives up on a tolerance at this many paths. The default is ten to thirty minutes' work for
@@ -27,7 +31,14 @@ pub struct Accuracy {
 
 impl Default for Accuracy {
     fn default() -> Self {
-        Self { tol: None, rel_tol: None, paths: None, max_paths: None, confidence: 0.99 }
+        Self {
+            tol: None,
+            rel_tol: None,
+            greek_tol: None,
+            paths: None,
+            max_paths: None,
+            confidence: 0.99,
+        }
     }
 }
 
@@ -50,7 +61,7 @@ impl Accuracy {
         Self { paths: Some(paths), ..Self::default() }
     }
 
-    setters!(max_paths: u64, confidence: f64);
+    setters!(greek_tol: f64, max_paths: u64, confidence: f64);
 
     pub(crate) fn has_stated_tolerance(&self) -> bool {
         self.tol.or(self.rel_tol).is_some()
@@ -59,6 +70,7 @@ impl Accuracy {
     pub(crate) fn check(&self) -> Result<()> {
         self.tol.map(|tol| check::positive("tol", tol)).transpose()?;
         self.rel_tol.map(|tol| check::positive("rel_tol", tol)).transpose()?;
+        self.greek_tol.map(|tol| check::positive("greek_tol", tol)).transpose()?;
         for (name, paths) in [("paths", self.paths), ("max_paths", self.max_paths)] {
             check::count(name, paths.unwrap_or(2), 2..=Self::MAX_PATHS)?;
         }
@@ -70,6 +82,8 @@ impl Accuracy {
             return Err(Error::incompatible(
                 "`paths` goes with no `tol`, `rel_tol` or `max_paths`",
             ));
+        } else if self.paths.is_some() && self.greek_tol.is_some() {
+            return Err(Error::incompatible("give `paths` or `greek_tol`, not both"));
         }
         Ok(())
     }

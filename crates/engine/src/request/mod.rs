@@ -12,6 +12,7 @@ macro_rules! setters {
 }
 
 mod accuracy;
+mod greek;
 mod market;
 mod method;
 mod model;
@@ -22,6 +23,7 @@ mod trade;
 mod word;
 
 pub use accuracy::Accuracy;
+pub use greek::Greek;
 pub use market::{Market, Rates};
 pub use method::{Basis, MeanShift, Method, Ordering, Points, Rule, Solver};
 pub use model::{Boundary, Model};
@@ -56,6 +58,9 @@ pub struct Request {
     pub market: Market,
     /// What is paid, and when.
     pub trade: Trade,
+    /// The derivatives to find with each price, under Heston or SABR. The default is none.
+    #[serde(default)]
+    pub greeks: Vec<Greek>,
     /// The tolerance, or the number of paths.
     #[serde(default)]
     pub accuracy: Accuracy,
@@ -67,8 +72,9 @@ pub struct Request {
 impl Request {
     /// A request for the default accuracy, by the fastest method.
     pub fn new(model: Model, market: Market, trade: Trade) -> Self {
-        Self { model, market, trade, accuracy: Accuracy::default(), method: Method::default() }
+        let (greeks, accuracy, method) = Default::default();
+        Self { model, market, trade, greeks, accuracy, method }
     }
 
-    setters!(accuracy: Accuracy, method: Method);
+    setters!(greeks: &[Greek], accuracy: Accuracy, method: Method);
 }

@@ -7,6 +7,7 @@ use std::sync::{Mutex, PoisonError};
 
 use scmc_core::{Result, TimeGrid};
 
+use super::bumps::KeepsBumps;
 use super::recipe::{Recipe, SharedPaths};
 
 /// The most sets of paths that a process keeps.
@@ -27,7 +28,7 @@ pub(super) fn paths(recipe: &Recipe, grid: TimeGrid) -> Result<SharedPaths> {
         |(kept, paths): &(Recipe, SharedPaths)| kept == recipe && *paths.layout().grid() == grid;
     let kept = lock().iter().find(|entry| is_wanted(entry)).map(|(_, paths)| paths.clone());
     // Building may take long, so the lock is not held meanwhile.
-    let paths = kept.map_or_else(|| recipe.build(grid.clone()), Ok)?;
+    let paths = kept.map_or_else(|| recipe.build(grid.clone()).map(KeepsBumps::around), Ok)?;
     let mut recent = lock();
     recent.retain(|entry| !(is_wanted(entry) || is_large(recipe) && is_large(&entry.0)));
     if recent.len() == CAPACITY {

@@ -2,8 +2,9 @@
 
 use scmc_core::{Result, TimeGrid};
 
-use crate::Payoff;
 use crate::job::Job;
+use crate::verdict::Value;
+use crate::{Greek, Payoff};
 
 /// A call is exercised this share of the expiry before a dividend, so as to get it.
 const JUST_BEFORE: f64 = 1e-9;
@@ -38,13 +39,26 @@ pub(super) fn grid(job: &Job<'_>, count: usize) -> Result<TimeGrid> {
     TimeGrid::new(&dates)
 }
 
-/// What paying at expiry does to a contract that would pay at its last fixing.
-pub(super) fn delay_discount(job: &Job<'_>) -> f64 {
+/// When the contract on the paths pays: at their last date, which may come before the expiry.
+fn payment_date(job: &Job<'_>) -> f64 {
     let trade = &job.request.trade;
     match trade.dates.last() {
-        Some(&last) if !job.style().reads_expiry() && !trade.is_continuous() => {
-            job.asset.discount(trade.expiry) / job.asset.discount(last)
-        }
-        _ => 1.0,
+        Some(&last) if !job.style().reads_expiry() && !trade.is_continuous() => last,
+        _ => trade.expiry,
+    }
+}
+
+/// What paying at expiry does to a contract that would pay at its last fixing.
+pub(super) fn delay_discount(job: &Job<'_>) -> f64 {
+    job.asset.discount(job.request.trade.expiry) / job.asset.discount(payment_date(job))
+}
+
+/// Makes such a contract's value that of one that pays at expiry.
+pub(super) fn delay_payment(job: &Job<'_>, value: &mut Value) {
+    value.scale(delay_discount(job));
+    let delay = job.request.trade.expiry - payment_date(job);
+    for (_, rho) in value.greeks.iter_mut().filter(|(greek, _)| *greek == Greek::Rho) {
+        rho.value -= delay * value.price;
+        rho.error += delay * (value.error + value.bias.unwrap_or(0.0));
     }
 }

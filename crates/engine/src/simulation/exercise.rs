@@ -1,8 +1,10 @@
 //! The dates and the exercise rule of an American option.
 
-use scmc_core::{PathModel, Result};
+use scmc_core::{PathModel, Result, Warning};
 use scmc_pricing::{Bermudan, ExerciseRule};
 
+use crate::Greek;
+use crate::greeks::exact;
 use crate::job::Job;
 use crate::verdict::Value;
 
@@ -11,13 +13,17 @@ const LOSS_SHARE: f64 = 0.3;
 const DATES_SHARE: f64 = 0.2;
 /// A true American's dates are judged from a small fit on this many, or more for a long expiry.
 const FIRST_DATES: usize = 16;
+/// The dates blur a Greek within a few of their standard deviations of the exercise boundary.
+const LEAST_DATES_OF_GREEKS: f64 = 64.0;
 const TRIAL_PATHS: usize = 4096;
 const MAX_DATES: usize = 2048;
 const MAX_UNREFINED_PATHS: usize = 1 << 17;
 
 fn contract(job: &Job<'_>) -> Result<Bermudan> {
     let trade = &job.request.trade;
-    Ok(Bermudan::new(trade.payoff.vanilla(), &trade.strike)?.extrapolated(trade.is_true_american()))
+    let moves_spot = job.greeks.iter().any(|greek| matches!(greek, Greek::Delta | Greek::Gamma));
+    let contract = Bermudan::new(trade.payoff.vanilla(), &trade.strike)?;
+    Ok(contract.extrapolated(trade.is_true_american()).for_greeks(moves_spot))
 }
 
 /// The number of dates that stand in for exercise at any time.
@@ -32,7 +38,8 @@ pub(super) fn dates<M: PathModel>(
     // The remainder falls at least as fast as the gap between the dates.
     let excess = |(remainder, price): (f64, f64)| remainder / (DATES_SHARE * job.aim(price));
     let excess = trial.remainders().into_iter().map(excess).fold(1.0, f64::max);
-    Ok(((first as f64 * excess).min(most as f64) as usize).next_multiple_of(2))
+    let least = if job.greeks.is_empty() { 0.0 } else { LEAST_DATES_OF_GREEKS };
+    Ok(((first as f64 * excess).max(least).min(most as f64) as usize).next_multiple_of(2))
 }
 
 pub(super) fn fit(job: &Job<'_>, paths: &dyn PathModel) -> Result<ExerciseRule> {
@@ -43,7 +50,7 @@ pub(super) fn fit(job: &Job<'_>, paths: &dyn PathModel) -> Result<ExerciseRule> 
     let contract = match (method.fit_paths.or(as_the_run), accuracy.rel_tol) {
         (Some(count), _) => contract(job)?.fit_paths(count),
         (_, Some(rel_tol)) => contract(job)?.loss(0.0, LOSS_SHARE * rel_tol),
-        _ => contract(job)?.loss(LOSS_SHARE * job.absolute_tolerance(), 0.0),
+        _ => contract(job)?.loss(LOSS_SHARE * job.aim(0.0), 0.0),
     };
     contract.fit(paths, method.seed)
 }
@@ -60,7 +67,25 @@ pub(super) fn raise_to_floor(job: &Job<'_>, strike: f64, value: &mut Value) {
     let european =
         asset.discount(expiry) * (time_value + trade.pays_on(asset.forward(expiry), strike));
     let today = if trade.is_true_american() { trade.pays_on(job.asset.spot, strike) } else { 0.0 };
+    if today > european && value.price - today <= value.uncertainty() {
+        exercise_today(trade.payoff == crate::Payoff::AmericanCall, value);
+    }
     let floor = european.max(today);
     value.price = value.price.max(floor);
     value.upper_bound.iter_mut().for_each(|(bound, _)| *bound = bound.max(floor));
+}
+
+/// Gives a value the Greeks of its payoff. Near the exercise boundary the option may yet be alive, so
+/// what the paths found then sets the error.
+fn exercise_today(is_call: bool, value: &mut Value) {
+    for (name, greek) in &mut value.greeks {
+        let slope = if is_call { 1.0 } else { -1.0 };
+        let of_payoff = exact(if *name == Greek::Delta { slope } else { 0.0 });
+        if greek.warning == Some(Warning::NearBoundary) {
+            greek.error += (greek.value - of_payoff.value).abs();
+            greek.value = of_payoff.value;
+        } else {
+            *greek = of_payoff;
+        }
+    }
 }

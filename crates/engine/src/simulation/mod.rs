@@ -1,5 +1,6 @@
 //! Prices by simulating paths.
 
+mod bumps;
 mod cache;
 mod contract;
 mod dates;
@@ -18,7 +19,7 @@ pub(crate) use contract::check_contract;
 pub(crate) use plan::Plan;
 pub use sampler::PathSampler;
 use scmc_core::{Estimate, PathModel, Result, StopReason, Warning};
-use scmc_pricing::{Contract, ExerciseRule, Pricer, StepLimit};
+use scmc_pricing::{Contract, ExerciseRule, Pricer, Prices, Run, StepLimit};
 use scmc_qmc::{SplitRun, Tally};
 pub(crate) use settings::is_guaranteed;
 
@@ -41,6 +42,12 @@ pub(crate) struct Simulation<'a> {
     table_accuracy: f64,
 }
 
+fn split<T>(run: &Run<'_>, work: impl FnOnce(SplitRun<'_>) -> Result<T>) -> Result<T> {
+    run.with_integrand(|settings, integrand, points| {
+        work(SplitRun::new(settings, integrand, points)?)
+    })
+}
+
 impl<'a> Simulation<'a> {
     pub(crate) fn new(
         job: &'a Job<'a>,
@@ -50,7 +57,8 @@ impl<'a> Simulation<'a> {
         let recipe = Recipe::new(job, plan.scheme);
         let paths = cache::paths(&recipe, plan.grid(job)?)?;
         let pricer = settings::pricer(job, recipe.table_accuracy, paths.layout().dimension())
-            .reserving(plan.bias.as_deref().unwrap_or_default());
+            .reserving(plan.bias.as_deref().unwrap_or_default())
+            .table_error(recipe.table_accuracy * job.scale());
         let built = contract::without_exercise(job)?;
         let rule = plan.rule.clone().map(|parts| ExerciseRule::from_parts(parts, &paths));
         Ok(Self {
@@ -69,43 +77,58 @@ impl<'a> Simulation<'a> {
         contract::chosen(self.own, self.built.as_deref(), self.rule.as_ref())
     }
 
-    /// The whole run, here and now.
-    pub(crate) fn run(&self) -> Result<Report> {
-        let (contract, tuning) = (self.contract()?, &self.plan.tuning);
-        let estimates = self.pricer.with_run(
-            &self.paths,
-            contract,
-            tuning,
-            |settings, integrand, points| settings.run(integrand, points),
-        )?;
-        self.report(estimates)
+    fn tuned(&self) -> Result<Run<'_>> {
+        let mut run = self.pricer.prepare(&self.paths, self.contract()?)?;
+        run.adopt(&self.plan.tuning)?;
+        Ok(run)
     }
 
-    fn split<T>(&self, work: impl FnOnce(SplitRun<'_>) -> Result<T>) -> Result<T> {
-        let (contract, tuning) = (self.contract()?, &self.plan.tuning);
-        self.pricer.with_run(&self.paths, contract, tuning, |settings, integrand, points| {
-            work(SplitRun::new(settings, integrand, points)?)
-        })
+    /// The whole run, here and now.
+    pub(crate) fn run(&self) -> Result<Report> {
+        let run = self.tuned()?;
+        let estimates =
+            run.with_integrand(|settings, integrand, points| settings.run(integrand, points))?;
+        self.report(run.prices(estimates))
     }
 
     pub(crate) fn tally(&self, blocks: Range<u64>) -> Result<Tally> {
-        self.split(|run| run.tally(blocks))
+        split(&self.tuned()?, |run| run.tally(blocks))
     }
 
     pub(crate) fn next_blocks(&self, tally: Option<&Tally>) -> Result<Option<Range<u64>>> {
-        self.split(|run| match tally {
+        split(&self.tuned()?, |run| match tally {
             Some(tally) => Ok(run.review(tally)?.1),
             None => Ok(Some(run.first_blocks())),
         })
     }
 
     pub(crate) fn report_of(&self, tally: &Tally) -> Result<Report> {
-        self.report(self.split(|run| run.review(tally))?.0)
+        let run = self.tuned()?;
+        self.report(run.prices(split(&run, |run| run.review(tally))?.0))
     }
 
-    fn report(&self, mut estimates: Vec<Estimate>) -> Result<Report> {
-        let (job, contract) = (self.job, self.contract()?);
-        self.pricer.warn_of_heavy_tail(&self.paths, contract, &mut estimates);
+    fn values(&self, prices: &Prices) -> Vec<Value> {
+        let job = self.job;
+        let bias_of = |output: usize| self.plan.bias.as_ref().map(|bias| bias[output]);
+        let estimates = prices.estimates.iter().enumerate();
+        let mut values: Vec<_> =
+            estimates.map(|(output, estimate)| Value::sampled(estimate, bias_of(output))).collect();
+        job.share_out(&prices.greeks, &mut values);
+        for (output, value) in values.iter_mut().enumerate() {
+            dates::delay_payment(job, value);
+            value.error += settings::table_allowance(job, self.table_accuracy, value.price);
+            let gap = self.plan.gaps.as_ref().map(|gaps| gaps[output]);
+            value.upper_bound =
+                gap.map(|(gap, error)| (value.price + gap, value.error.hypot(error)));
+            if self.rule.is_some() {
+                exercise::raise_to_floor(job, job.request.trade.strike[output], value);
+            }
+        }
+        values
+    }
+
+    fn report(&self, mut prices: Prices) -> Result<Report> {
+        let (job, estimates) = (self.job, &mut prices.estimates);
         if matches!(&job.asset.dynamics, Dynamics::Basket(basket) if basket.is_heavy_spread(job.request.trade.expiry))
         {
             estimates.iter_mut().for_each(|estimate| estimate.warning = Some(Warning::HeavyTail));
@@ -113,19 +136,7 @@ impl<'a> Simulation<'a> {
         if crate::sabr::has_heavy_tails(job) {
             estimates.iter_mut().for_each(|estimate| estimate.warning = Some(Warning::HeavyTail));
         }
-        let value = |(output, estimate): (usize, &Estimate)| {
-            let mut value =
-                Value::sampled(estimate, self.plan.bias.as_ref().map(|bias| bias[output]));
-            value.scale(dates::delay_discount(job));
-            value.error += settings::table_allowance(job, self.table_accuracy, value.price);
-            let gap = self.plan.gaps.as_ref().map(|gaps| gaps[output]);
-            value.upper_bound =
-                gap.map(|(gap, error)| (value.price + gap, value.error.hypot(error)));
-            if self.rule.is_some() {
-                exercise::raise_to_floor(job, job.request.trade.strike[output], &mut value);
-            }
-            value
-        };
+        let estimates = &prices.estimates;
         let Estimate { samples: paths, confidence, stop, .. } = estimates[0];
         let steps = self.paths.layout().grid().steps();
         let cancelled = format!("the run ended after {paths} paths, before it was complete");
@@ -143,15 +154,15 @@ impl<'a> Simulation<'a> {
         let out_of_budget = (stop == StopReason::BudgetExhausted)
             .then(|| Notice::new(Cause::Budget, out_of_budget));
         job.report(Found {
-            values: estimates.iter().enumerate().map(value).collect(),
+            values: self.values(&prices),
             scheme: self.plan.scheme.word(),
             paths,
             steps,
             confidence: Some(confidence),
-            lower_bound: contract.is_lower_bound(),
+            lower_bound: prices.lower_bound,
             has_default_tolerance: true,
             unfinished,
-            obstacle: too_biased.or(self.explain_bias(&estimates)).or(out_of_budget),
+            obstacle: too_biased.or(self.explain_bias(estimates)).or(out_of_budget),
             unused: settings::unused(job),
         })
     }

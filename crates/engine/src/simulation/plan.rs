@@ -17,6 +17,10 @@ use crate::request::Style;
 const FIRST_MONITORING_DATES: usize = 16;
 /// With a relative tolerance, steps are chosen for a price of this share of the scale.
 const USUAL_PRICE: f64 = 0.01;
+/// The slope of the steps' bias counts in a Greek's error. With fewer dates than this, it costs little
+/// to choose the steps for this share of the tolerance.
+const FEW_DATES: usize = 100;
+const GREEKS_SHARE: f64 = 0.2;
 
 /// With the request, this fixes the value of every path.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -74,7 +78,9 @@ fn stepped_grid(job: &Job<'_>, dates: usize, steps: usize, is_graded: bool) -> R
 
 /// The tolerance that short steps are chosen for, before any price is known.
 fn tolerance_of_steps(job: &Job<'_>) -> f64 {
-    job.aim(USUAL_PRICE * job.scale())
+    let dates = job.request.trade.grid().ok().flatten().map_or(usize::MAX, |grid| grid.steps());
+    let share = if job.bumps_variance() && dates < FEW_DATES { GREEKS_SHARE } else { 1.0 };
+    share * job.aim(USUAL_PRICE * job.scale())
 }
 
 /// The planner of short steps, if they are faster than exact ones.
@@ -84,6 +90,8 @@ fn short_planner<'a>(job: &'a Job<'a>) -> Result<Option<Planner<'a>>> {
     // These need one exact step or two. So does each date of a user who has fixed the steps.
     let has_few_dates = matches!(job.style(), Style::European | Style::ForwardStart)
         || (job.style() == Style::Variance && trade.is_continuous());
+    // An exact step jumps as its parameters move, and a short one does not.
+    let has_few_dates = has_few_dates && !job.bumps_variance();
     let has_fixed_steps = method.steps.is_some() && !trade.has_continuous_extremes();
     if has_few_dates || has_fixed_steps || job.asset.greatest(scmc_heston::Heston::sigma) == 0.0 {
         return Ok(None);
@@ -150,7 +158,8 @@ impl Planner<'_> {
 
         let grid = stepped_grid(job, dates, stepped.steps, stepped.is_graded)?;
         let paths = cache::paths(&self.recipe, grid)?;
-        let tuning = self.pricer(paths.layout().dimension()).tune(&paths, contract)?;
+        let pricer = self.pricer(paths.layout().dimension());
+        let tuning = pricer.prepare(&paths, contract)?.tune()?.clone();
         let gaps = rule
             .as_ref()
             .filter(|_| method.upper_bound)

@@ -55,6 +55,7 @@ impl Recipe {
             (.., Some(_)) if scheme != Scheme::ShortStep => 1e-6,
             _ => 1e-5,
         };
+        let wanted = wanted.min(0.1 * job.aim_of_greeks() / job.scale());
         let has_noise = job.asset.greatest(scmc_heston::Heston::sigma) > 0.0;
         let table_accuracy = match (scheme, &job.asset.dynamics) {
             // A variance without noise is not drawn from a table.

@@ -37,6 +37,8 @@ fn integrator(job: &Job<'_>, table_accuracy: f64, dimension: usize) -> Integrato
         ),
     };
     let cost = (dimension + job.request.trade.strike.len()).max(LEAST_COST) as u64;
+    // A Greek costs about half a price.
+    let cost = cost * (2 + job.greeks.len() as u64) / 2;
     integrator
         .max_samples(accuracy.max_paths.unwrap_or(BUDGET / cost))
         .giving_up(accuracy.max_paths.is_none())
@@ -65,7 +67,13 @@ pub(super) fn pricer(job: &Job<'_>, table_accuracy: f64, dimension: usize) -> Pr
         Some(MeanShift::Auto) => scmc_pricing::MeanShift::Automatic,
         Some(MeanShift::Fixed(shift)) => scmc_pricing::MeanShift::Fixed(shift),
     };
-    Pricer::new(integrator(job, table_accuracy, dimension).rule(rule))
+    let pricer = Pricer::new(integrator(job, table_accuracy, dimension).rule(rule));
+    job.request
+        .accuracy
+        .greek_tol
+        .into_iter()
+        .fold(pricer, Pricer::greek_tolerance)
+        .greeks(&job.pricer_greeks())
         .points(points)
         .ordering(ordering)
         .mean_shift(mean_shift)

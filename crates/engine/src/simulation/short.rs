@@ -78,5 +78,6 @@ pub(super) fn beat_exact(job: &Job<'_>, steps: Steps, dates: &TimeGrid, toleranc
     });
     let exact =
         gaps as f64 * EXACT_TABLES + EXACT_PATHS * paths * EXACT_STEP * dates.steps() as f64;
-    steps.bias <= BIAS_SHARE * tolerance && paths * SHORT_STEP * (steps.taken as f64) < exact
+    let is_faster = job.bumps_variance() || paths * SHORT_STEP * (steps.taken as f64) < exact;
+    steps.bias <= BIAS_SHARE * tolerance && is_faster
 }

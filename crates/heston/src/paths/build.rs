@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use scmc_core::{Error, Martingale, PathLayout, Result, TimeGrid};
 
+use super::conditional::has_heavy_mean;
 use super::{HestonPaths, Segment};
 use crate::piecewise::Run;
 use crate::puts::Puts;
@@ -64,6 +65,8 @@ impl PiecewiseHeston {
             .and_then(|accuracy| Puts::new(model.clone(), dates, accuracy))
             .map(Arc::new);
         Ok(HestonPaths {
+            given: self.clone(),
+            has_heavy_mean: has_heavy_mean(&model, layout.grid().expiry()),
             model,
             layout,
             steps,

@@ -8,7 +8,7 @@ use crate::schemes::step::{BATCH, Row, batches};
 use crate::{Heston, PiecewiseHeston, Scheme};
 
 impl HestonPaths {
-    fn has_no_noise(&self) -> bool {
+    pub(super) fn has_no_noise(&self) -> bool {
         self.model.pieces().iter().all(|(_, piece)| piece.sigma == 0.0)
     }
 
@@ -108,14 +108,20 @@ impl ConditionallyLognormal for HestonPaths {
     }
 
     fn has_heavy_tail(&self) -> bool {
-        // The conditional mean is itself a Heston spot, with variance ρ²V and correlation ±1. If ρ
-        // changes, the variance would jump, so each piece is judged as if it held throughout.
-        let is_heavy = |&(_, model): &(f64, Heston)| {
-            let Heston { v0, theta, sigma, rho, .. } = model;
-            let (v0, theta, sigma) = (rho * rho * v0, rho * rho * theta, rho.abs() * sigma);
-            let mean = Heston { v0, theta, sigma, rho: rho.signum(), ..model };
-            PiecewiseHeston::from(mean).has_heavy_tail(self.layout.grid().expiry())
-        };
-        self.model.pieces().iter().any(is_heavy)
+        self.has_heavy_mean
     }
+}
+
+/// Whether the spot's mean at `expiry`, given the path of the variance, has a heavy tail.
+///
+/// That mean is itself a Heston spot, with variance ρ²V and correlation ±1. If ρ changes, the variance
+/// would jump, so each piece is judged as if it held throughout.
+pub(super) fn has_heavy_mean(model: &PiecewiseHeston, expiry: f64) -> bool {
+    let is_heavy = |&(_, model): &(f64, Heston)| {
+        let Heston { v0, theta, sigma, rho, .. } = model;
+        let (v0, theta, sigma) = (rho * rho * v0, rho * rho * theta, rho.abs() * sigma);
+        let mean = Heston { v0, theta, sigma, rho: rho.signum(), ..model };
+        PiecewiseHeston::from(mean).has_heavy_tail(expiry)
+    };
+    model.pieces().iter().any(is_heavy)
 }

@@ -1,11 +1,13 @@
 //! Paths of the spot, from any scheme's variance step.
 
 mod build;
+mod bump;
 mod conditional;
 
 use std::ops::Range;
 use std::sync::Arc;
 
+use scmc_core::bump::Bumpable;
 use scmc_core::{
     Block, ConditionallyGaussian, ConditionallyLognormal, Diffusive, EuropeanPuts, PathLayout,
     PathModel, Result,
@@ -41,7 +43,11 @@ struct Segment {
 /// spot's own noise. Uniforms must lie strictly between 0 and 1.
 #[derive(Clone, Debug)]
 pub struct HestonPaths {
+    /// The model as it was given, and with no correlation where the variance has no noise.
+    given: PiecewiseHeston,
     model: PiecewiseHeston,
+    /// Whether the spot's mean given the variance has a heavy tail.
+    has_heavy_mean: bool,
     layout: PathLayout,
     steps: Steps,
     scheme: Scheme,
@@ -190,6 +196,10 @@ impl PathModel for HestonPaths {
     }
 
     fn as_diffusive(&self) -> Option<&dyn Diffusive> {
+        Some(self)
+    }
+
+    fn as_bumpable(&self) -> Option<&dyn Bumpable> {
         Some(self)
     }
 

@@ -2,6 +2,8 @@
 
 mod table;
 
+use std::sync::Arc;
+
 use scmc_core::{EuropeanPuts, GeometricPuts, Lazy, Result, TimeGrid, check};
 use scmc_simd::{dispatch, vector::Isa};
 
@@ -29,6 +31,8 @@ pub(crate) struct Puts {
     accuracy: f64,
     /// A slice for each date but the last, and their mean error at the probes.
     table: Lazy<(Vec<Slice>, f64)>,
+    /// The puts whose table serves instead, if these are a bump of them.
+    origin: Option<Arc<Puts>>,
 }
 
 impl Puts {
@@ -40,7 +44,14 @@ impl Puts {
             dates,
             accuracy,
             table: Lazy::default(),
+            origin: None,
         })
+    }
+
+    /// The puts of a model that has the same later prices, at dates with the same times left.
+    pub(crate) fn moved(self: &Arc<Self>, model: PiecewiseHeston, dates: Vec<f64>) -> Self {
+        let origin = Some(self.clone());
+        Self { model, dates, accuracy: self.accuracy, table: Lazy::default(), origin }
     }
 
     fn expiry(&self) -> f64 {
@@ -59,6 +70,9 @@ impl Puts {
     }
 
     fn table(&self) -> Result<&(Vec<Slice>, f64)> {
+        if let Some(origin) = &self.origin {
+            return origin.table();
+        }
         self.table.get_or_build(|| {
             let earlier = &self.dates[..self.dates.len() - 1];
             let mut best = (Vec::new(), if earlier.is_empty() { 0.0 } else { f64::INFINITY });

@@ -80,6 +80,7 @@ fn mean(values: &[f64]) -> f64 {
 
 impl Contract for Asian {
     strip_methods!();
+    no_sharp_levels!();
 
     fn pay(&self, paths: &Paths<'_>, values: &mut Block) -> Result<()> {
         let (layout, (past, share)) = (paths.layout, self.shares(paths.layout));
@@ -163,6 +164,7 @@ fn arithmetic_root<S: Isa>(
 }
 
 /// The undiscounted mean of a payoff on the arithmetic mean of the lines, whose own mean is `forward`.
+/// It is valued as a call if `side` is 1, and as a put if it is −1.
 #[inline(always)]
 fn arithmetic_payoff<S: Isa>(
     isa: S,
@@ -170,6 +172,7 @@ fn arithmetic_payoff<S: Isa>(
     at: usize,
     payoff: Payoff,
     (strike, forward): (f64, f64),
+    side: f64,
 ) -> Vector<S> {
     let wanted = payoff.side();
     if payoff.is_digital() {
@@ -178,8 +181,6 @@ fn arithmetic_payoff<S: Isa>(
             .normal_cdf();
     }
     let root = arithmetic_root(isa, lines, at, strike, LAST_STEP);
-    // The side that is out of the money has less noise, and the put is bounded.
-    let side = if lines.layout.has_heavy_tail() || strike < forward { -1.0 } else { 1.0 };
     let (dates, mut assets) = (lines.slopes.rows(), isa.splat(0.0));
     for date in 0..dates {
         let line = lines.line(isa, date, at);
@@ -197,12 +198,15 @@ impl Preintegrable for Asian {
         let notional = if payoff.is_digital() { 1.0 } else { share };
         dispatch!(isa => for (output, &strike) in self.strip.strikes.iter().enumerate() {
             let net_strike = self.net_strike(layout, strike);
+            // The side that is out of the money has less noise, and the put is bounded.
+            let is_low = strike < past + share * mean(layout.anchors());
+            let side = if layout.has_heavy_tail() || is_low { -1.0 } else { 1.0 };
             for at in isa.groups(values.samples()) {
                 let value = if self.is_geometric_on(layout) {
                     let Line { intercept, slope } = lines.geometric(isa, at);
                     Line { intercept: intercept.mul_add(share, past), slope: slope * share }.payoff(payoff, strike)
                 } else {
-                    arithmetic_payoff(isa, lines, at, payoff, (net_strike, forward)) * notional
+                    arithmetic_payoff(isa, lines, at, payoff, (net_strike, forward), side) * notional
                 };
                 (value * layout.discount()).store(&mut values.row_mut(output)[at..]);
             }

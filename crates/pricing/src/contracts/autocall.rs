@@ -1,6 +1,6 @@
 //! Notes that redeem early, with a coupon, once the spot is high enough.
 
-use scmc_core::{Block, PathLayout, Result, check};
+use scmc_core::{Block, PathLayout, PathModel, Result, check};
 use scmc_simd::{dispatch, vector::Isa};
 
 use crate::lines::{FAR, chance_between};
@@ -81,6 +81,10 @@ impl Contract for Autocall {
 
     fn as_preintegrable(&self, _: &PathLayout) -> Option<&dyn Preintegrable> {
         Some(self)
+    }
+
+    fn sharp_levels(&self, _: &dyn PathModel) -> Result<Option<Vec<f64>>> {
+        Ok(Some(vec![self.upper]))
     }
 
     fn kinks_and_jumps(&self) -> (Vec<f64>, Vec<f64>) {

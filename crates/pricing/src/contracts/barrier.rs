@@ -1,6 +1,6 @@
 //! Contracts that end, or start, when the spot leaves a corridor.
 
-use scmc_core::{Block, Martingale, PathLayout, Result, check};
+use scmc_core::{Block, Martingale, PathLayout, PathModel, Result, check};
 use scmc_simd::dispatch;
 use scmc_simd::vector::{Isa, Vector};
 
@@ -216,6 +216,10 @@ impl Contract for Barrier {
         (!self.stops_at_touch(layout)).then_some(self)
     }
 
+    fn sharp_levels(&self, _: &dyn PathModel) -> Result<Option<Vec<f64>>> {
+        Ok(Some(vec![self.corridor.0, self.corridor.1]))
+    }
+
     fn kinks_and_jumps(&self) -> (Vec<f64>, Vec<f64>) {
         let is_level = |level: &f64| (1e-80..=1e80).contains(level);
         let kinks = self.strip.strikes.iter().copied().filter(is_level).collect();
@@ -261,12 +265,13 @@ impl Barrier {
         }
         value
     }
-}
 
-impl Preintegrable for Barrier {
-    fn mean_payoff(&self, lines: &Lines<'_>, values: &mut Block) -> Result<()> {
-        let (lows, mut highs) =
-            lines.untouched_until(self.fixings, self.corridor.0, self.corridor.1);
+    fn write_means(
+        &self,
+        lines: &Lines<'_>,
+        (lows, mut highs): (Vec<f64>, Vec<f64>),
+        values: &mut Block,
+    ) {
         if self.is_touched {
             highs.fill(-FAR);
         }
@@ -277,6 +282,24 @@ impl Preintegrable for Barrier {
                 value.store(&mut values.row_mut(output)[at..]);
             }
         });
+    }
+}
+
+impl Preintegrable for Barrier {
+    fn mean_payoff(&self, lines: &Lines<'_>, values: &mut Block) -> Result<()> {
+        let (lower, upper) = self.corridor;
+        self.write_means(lines, lines.untouched_until(self.fixings, lower, upper), values);
         Ok(())
+    }
+
+    fn mean_payoffs_of_moved(&self, family: &[Lines<'_>], values: &mut [Block]) -> bool {
+        if self.continuous {
+            return false;
+        }
+        let limits = Lines::all_untouched(family, self.fixings, self.corridor.0, self.corridor.1);
+        for ((lines, limits), values) in family.iter().zip(limits).zip(values) {
+            self.write_means(lines, limits, values);
+        }
+        true
     }
 }

@@ -1,6 +1,6 @@
 //! Options on a sum of capped and floored returns.
 
-use scmc_core::{Block, Error, PathLayout, Result, check};
+use scmc_core::{Block, Error, PathLayout, PathModel, Result, check};
 use scmc_simd::dispatch;
 use scmc_simd::vector::{Isa, Vector};
 
@@ -83,6 +83,13 @@ impl Cliquet {
 }
 
 impl Contract for Cliquet {
+    no_sharp_levels!();
+
+    /// The first return is from today's spot, wherever that is.
+    fn bumped(&self, _: &dyn PathModel, rise: f64) -> Result<Option<Box<dyn Contract>>> {
+        Ok(Some(Box::new(Self { spot: self.spot + rise, ..self.clone() })))
+    }
+
     fn outputs(&self) -> usize {
         self.strip.strikes.len()
     }

@@ -38,6 +38,7 @@ impl European {
 
 impl Contract for European {
     strip_methods!();
+    no_sharp_levels!();
 
     fn pay(&self, paths: &Paths<'_>, values: &mut Block) -> Result<()> {
         self.strip.pay(paths.layout, paths.last(), values);

@@ -41,6 +41,7 @@ impl ForwardStart {
 
 impl Contract for ForwardStart {
     strip_methods!();
+    no_sharp_levels!();
 
     fn pay(&self, paths: &Paths<'_>, values: &mut Block) -> Result<()> {
         for (output, &strike) in self.strip.strikes.iter().enumerate() {

@@ -1,6 +1,6 @@
 //! Contracts on the extremes of the spot.
 
-use scmc_core::{Block, PathLayout, Result};
+use scmc_core::{Block, PathLayout, PathModel, Result};
 use scmc_simd::{dispatch, vector::Isa};
 
 use crate::paths::fold_rows;
@@ -175,6 +175,11 @@ impl Contract for Lookback {
     fn as_preintegrable(&self, layout: &PathLayout) -> Option<&dyn Preintegrable> {
         // With offsets, the extreme spot is not the extreme of the lines.
         (!layout.has_offsets()).then_some(self)
+    }
+
+    fn sharp_levels(&self, _: &dyn PathModel) -> Result<Option<Vec<f64>>> {
+        let strikes = self.strip.strikes.iter().filter(|_| !self.floating);
+        Ok(Some(strikes.copied().chain(self.past).collect()))
     }
 
     fn uses_highs(&self) -> bool {

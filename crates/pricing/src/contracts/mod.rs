@@ -13,6 +13,15 @@ macro_rules! strip_methods {
     };
 }
 
+/// [`Contract::sharp_levels`](crate::Contract::sharp_levels), for a contract that has none.
+macro_rules! no_sharp_levels {
+    () => {
+        fn sharp_levels(&self, _: &dyn scmc_core::PathModel) -> Result<Option<Vec<f64>>> {
+            Ok(Some(Vec::new()))
+        }
+    };
+}
+
 mod asian;
 mod autocall;
 mod barrier;

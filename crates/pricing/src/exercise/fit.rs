@@ -1,5 +1,8 @@
 //! The fit of an exercise rule, and its refinement.
 
+use std::sync::Arc;
+
+use scmc_core::bump::{RiskFactor, bumpable};
 use scmc_core::{Block, Error, PathModel, Result, Stage, Update, check};
 use scmc_qmc::Ordering;
 
@@ -7,6 +10,7 @@ use super::backward::{self, Design};
 use super::continuation::MAX_DEGREE;
 use super::premium::Right;
 use super::rule::{ExerciseRule, Fitted, RuleParts};
+use crate::greeks::ROUGH_STEPS;
 use crate::pricer::{Inputs, Mapping};
 use crate::source::{Drawn, Needs, Route, Source};
 use crate::strip::Strip;
@@ -44,6 +48,7 @@ pub struct Bermudan {
     /// An absolute loss and a relative one. Either will do.
     loss: Option<(f64, f64)>,
     extrapolated: bool,
+    for_greeks: bool,
 }
 
 impl Bermudan {
@@ -60,6 +65,7 @@ impl Bermudan {
             paths: None,
             loss: None,
             extrapolated: false,
+            for_greeks: false,
         })
     }
 
@@ -89,6 +95,13 @@ impl Bermudan {
         Self { extrapolated, ..self }
     }
 
+    /// Whether to start the fit's paths from several spots around today's. Delta and gamma need that,
+    /// since their bumps take the early dates beyond the spots that one start reaches.
+    #[must_use]
+    pub fn for_greeks(self, for_greeks: bool) -> Self {
+        Self { for_greeks, ..self }
+    }
+
     /// Works back from the expiry, regressing what exercise gains over waiting on a polynomial in
     /// the depth in the money and the model's factor, over the paths that might exercise.
     pub fn fit(&self, model: &dyn PathModel, seed: u64) -> Result<ExerciseRule> {
@@ -111,7 +124,8 @@ impl Bermudan {
         let right =
             |strike| Right { payoff: self.strip.payoff, strike, layout, puts: puts.as_deref() };
         let is_good = |fitted: &Fitted| fitted.loss <= absolute.max(relative * fitted.value);
-        let mut sample = Sample::new(model, seed ^ FIT_STREAM)?;
+        let others = if self.for_greeks { other_starts(model)? } else { Vec::new() };
+        let mut sample = Sample::new(model, &others, seed ^ FIT_STREAM)?;
         let mut found: Vec<Option<Fitted>> = vec![None; self.strip.strikes.len()];
         loop {
             sample.grow(count)?;
@@ -147,6 +161,13 @@ impl Bermudan {
     }
 }
 
+/// The model from each of the spots that delta and gamma may bump it to.
+fn other_starts(model: &dyn PathModel) -> Result<Vec<Arc<dyn PathModel + Send>>> {
+    let model = bumpable(model)?;
+    let step = ROUGH_STEPS[0] * model.risk_factors()?.widths[1];
+    [-2.0, 2.0, -1.0, 1.0].iter().map(|node| model.bumped(RiskFactor::Spot, node * step)).collect()
+}
+
 /// The degree that so many paths support. The bare payoff bends more than a premium does.
 fn degree(paths: usize, has_control: bool) -> usize {
     let by_paths = paths.ilog2() as usize / 2;
@@ -155,7 +176,8 @@ fn degree(paths: usize, has_control: bool) -> usize {
 
 /// Quasi-random paths with their factors. A larger sample starts with the smaller one.
 struct Sample<'a> {
-    source: Source<'a>,
+    /// The blocks take turns at these.
+    sources: Vec<Source<'a>>,
     mapping: Mapping,
     points: Box<dyn crate::PointSet>,
     blocks: Vec<Drawn>,
@@ -163,13 +185,22 @@ struct Sample<'a> {
 }
 
 impl<'a> Sample<'a> {
-    fn new(model: &'a dyn PathModel, seed: u64) -> Result<Self> {
+    fn new(
+        model: &'a dyn PathModel,
+        others: &'a [Arc<dyn PathModel + Send>],
+        seed: u64,
+    ) -> Result<Self> {
         let route = Route { bridges: true, integrates: false, allows_scores: true };
-        let source = Source::new(model, Needs { factor: true, ..Needs::default() }, route);
+        let source_of =
+            |model| Source::new(model, Needs { factor: true, ..Needs::default() }, route);
+        let source = source_of(model);
         Ok(Self {
             mapping: Mapping::new(&Inputs::of(&source), Ordering::Bridge, &[])?,
             points: Points::best_for(source.dimension()).build(source.dimension(), seed)?,
-            source,
+            sources: [source]
+                .into_iter()
+                .chain(others.iter().map(|other| source_of(&**other)))
+                .collect(),
             blocks: Vec::new(),
             count: 0,
         })
@@ -179,9 +210,10 @@ impl<'a> Sample<'a> {
         let mut block = Block::default();
         for first in (self.count..count).step_by(BLOCK) {
             Update::new(Stage::Fit, first as u64, Some(count as u64)).report()?;
-            block.reshape(self.source.dimension(), BLOCK.min(count - first))?;
+            let source = &self.sources[self.blocks.len() % self.sources.len()];
+            block.reshape(source.dimension(), BLOCK.min(count - first))?;
             self.points.fill(0, first as u64, &mut block)?;
-            let drawn = self.source.draw(&self.mapping.apply(&block)?.0)?;
+            let drawn = source.draw(&self.mapping.apply(&block)?.0)?;
             for part in [&drawn.spots, &drawn.factors] {
                 scmc_simd::dispatch!(_isa => check::all_within("a value from the model", part.values(), f64::MIN..=f64::MAX))?;
             }

@@ -6,6 +6,7 @@
 //! smaller and steadier than the payoff, both to regress and to average.
 
 mod backward;
+mod bump;
 mod continuation;
 mod dual;
 mod fit;

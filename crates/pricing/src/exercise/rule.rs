@@ -316,6 +316,14 @@ impl Contract for ExerciseRule {
         self.parts.strikes[0].policies.len() == 1
     }
 
+    fn sharp_levels(&self, model: &dyn PathModel) -> Result<Option<Vec<f64>>> {
+        self.early_boundaries(model).map(Some)
+    }
+
+    fn bumped(&self, model: &dyn PathModel, _: f64) -> Result<Option<Box<dyn Contract>>> {
+        Ok(Some(Box::new(self.under(model)?)))
+    }
+
     fn as_exercise_rule(&self) -> Option<&ExerciseRule> {
         Some(self)
     }

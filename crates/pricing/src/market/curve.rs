@@ -15,6 +15,9 @@ use scmc_core::{Error, Result, check};
 pub struct Curve {
     /// Times and zero rates. A flat curve has one.
     pillars: Vec<(f64, f64)>,
+    /// The bumps of a Greek: the time that has passed, and a parallel shift.
+    elapsed: f64,
+    shift: f64,
 }
 
 impl Curve {
@@ -44,11 +47,34 @@ impl Curve {
         }
         // Equal rates are one rate, so that they give a flat curve's very bits.
         let is_flat = pillars.iter().all(|pillar| pillar.1 == pillars[0].1);
-        Ok(Self { pillars: if is_flat { vec![(1.0, pillars[0].1)] } else { pillars.to_vec() } })
+        let pillars = if is_flat { vec![(1.0, pillars[0].1)] } else { pillars.to_vec() };
+        Ok(Self { pillars, elapsed: 0.0, shift: 0.0 })
+    }
+
+    /// The same forward rates on the same days, once this much time has passed. It passes at today's
+    /// rate, even beyond the first pillar, so that a price's slope in it is the one today.
+    pub(super) fn after(&self, elapsed: f64) -> Self {
+        Self { elapsed: self.elapsed + elapsed, ..self.clone() }
+    }
+
+    pub(super) fn short_rate(&self) -> f64 {
+        self.pillars[0].1 + self.shift
+    }
+
+    pub(super) fn shifted(&self, by: f64) -> Self {
+        Self { shift: self.shift + by, ..self.clone() }
     }
 
     /// The integral of the forward rate until `time`: minus the logarithm of the discount factor.
     pub fn integral(&self, time: f64) -> f64 {
+        if time == 0.0 {
+            return 0.0;
+        }
+        let passed = self.pillars[0].1 * self.elapsed;
+        self.between_pillars(time + self.elapsed) - passed + self.shift * time
+    }
+
+    fn between_pillars(&self, time: f64) -> f64 {
         let next =
             self.pillars.partition_point(|pillar| pillar.0 < time).min(self.pillars.len() - 1);
         let (end, end_rate) = self.pillars[next];

@@ -1,10 +1,12 @@
 //! Rate curves and dividends, around any model.
 
+mod bump;
 mod curve;
 mod paths;
 
 pub use curve::Curve;
 pub use paths::OnMarket;
+use scmc_core::bump::RiskFactor;
 use scmc_core::{Error, PathModel, Result, check};
 
 /// What it costs and earns to hold an asset: interest, a dividend yield, and cash dividends.
@@ -72,6 +74,12 @@ impl Carry {
         (-self.rate.integral(time)).exp()
     }
 
+    /// The interest rate today.
+    #[doc(hidden)]
+    pub fn short_rate(&self) -> f64 {
+        self.rate.short_rate()
+    }
+
     /// What a unit of the spot, less the cash dividends, is expected to grow to by `time`.
     pub fn growth(&self, time: f64) -> f64 {
         (self.rate.integral(time) - self.dividend_yield.integral(time)).exp()
@@ -79,7 +87,8 @@ impl Carry {
 
     /// The value at `time` of the cash dividends after it.
     pub fn escrow(&self, time: f64) -> f64 {
-        let next = self.remaining.partition_point(|dividend| dividend.0 <= time);
+        // A bump of the time may take a dividend past today. It is still to come.
+        let next = self.remaining.partition_point(|dividend| dividend.0 <= time && time > 0.0);
         self.remaining.get(next).map_or(0.0, |dividend| dividend.1 / self.discount(time))
     }
 
@@ -104,6 +113,28 @@ impl Carry {
             check::growth(name, curve.integral(expiry) / expiry, expiry)?;
         }
         Ok(())
+    }
+
+    /// The market with one input moved, and how much that moves the spot less its dividends. The yield
+    /// of a forward moves with the rate.
+    #[doc(hidden)]
+    pub fn bumped(&self, factor: RiskFactor, by: f64, is_forward: bool) -> (Self, f64) {
+        let (rate, dividend_yield) = (&self.rate, &self.dividend_yield);
+        let (rate, dividend_yield, elapsed) = match factor {
+            RiskFactor::Time => (rate.after(by), dividend_yield.after(by), by),
+            RiskFactor::Rate if is_forward => (rate.shifted(by), dividend_yield.shifted(by), 0.0),
+            RiskFactor::Rate => (rate.shifted(by), dividend_yield.clone(), 0.0),
+            _ => return (self.clone(), 0.0),
+        };
+        let mut bumped = Self::new(rate, dividend_yield);
+        let (mut later, mut total) = (0.0, 0.0);
+        for &(time, value) in self.remaining.iter().rev() {
+            total += (value - later) * bumped.discount(time - elapsed) / self.discount(time);
+            bumped.remaining.push((time - elapsed, total));
+            later = value;
+        }
+        bumped.remaining.reverse();
+        (bumped, later - total)
     }
 
     /// The paths of a model in this market. The model must have no rates of its own.

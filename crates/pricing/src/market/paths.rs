@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use scmc_core::bump::Bumpable;
 use scmc_core::{
     Block, ConditionallyGaussian, ConditionallyLognormal, Diffusive, Error, EuropeanPuts,
     GaussianLaw, GeometricPuts, Hedged, PathLayout, PathModel, Result,
@@ -13,8 +14,9 @@ use super::Carry;
 /// A model in a market: see [`Carry::around`]. It keeps whatever the model offers.
 #[derive(Clone, Debug)]
 pub struct OnMarket<M> {
-    model: M,
-    layout: PathLayout,
+    pub(super) model: M,
+    pub(super) carry: Carry,
+    pub(super) layout: PathLayout,
     /// At each date, the spot is the model's times this, plus the value of the dividends to come.
     growths: Vec<f64>,
     /// That value today, and then at each date.
@@ -35,7 +37,7 @@ impl<M: PathModel> OnMarket<M> {
         let dates = own.grid().dates();
         let growths = dates.iter().map(|&date| carry.growth(date)).collect();
         let escrows = [0.0].iter().chain(dates).map(|&time| carry.escrow(time)).collect();
-        Ok(Self { model, layout, growths, escrows })
+        Ok(Self { model, carry: carry.clone(), layout, growths, escrows })
     }
 
     fn is_unmoved(&self) -> bool {
@@ -92,6 +94,10 @@ impl<M: PathModel> PathModel for OnMarket<M> {
             offsets,
             discount: self.layout.discount(),
         }))
+    }
+
+    fn as_bumpable(&self) -> Option<&dyn Bumpable> {
+        self.model.as_bumpable().map(|_| self as _)
     }
 
     /// The model's gains have mean 0 in any market, but they are struck in its own units.

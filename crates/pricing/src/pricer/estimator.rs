@@ -5,6 +5,7 @@ use scmc_core::{Block, Error, Integrand, Martingale, PathModel, Result};
 use super::mapped::TakesInput;
 use super::mapping::Inputs;
 use super::regression::Regression;
+use super::valuer::Valuer;
 use crate::Contract;
 use crate::conditional::ConditionalBlack;
 use crate::controls::{Controls, spread};
@@ -16,7 +17,7 @@ const MAX_HEDGES: usize = 4;
 
 /// What an estimator may use.
 #[derive(Clone, Copy)]
-pub(super) struct Allowed {
+pub(crate) struct Allowed {
     /// Closed forms, parity and hedges.
     pub(super) smoothing: bool,
     pub(super) controls: bool,
@@ -26,29 +27,18 @@ pub(super) struct Allowed {
     pub(super) scores: bool,
 }
 
-impl TakesInput for ConditionalBlack<'_> {}
-
-impl TakesInput for Sampled<'_> {
-    fn evaluate_input(&self, input: &Input<'_>, values: &mut Block) -> Result<()> {
-        Sampled::evaluate_input(self, input, values)
-    }
-}
-
 /// The contract's outputs, less multiples of its controls.
-pub(super) struct Estimator<'a> {
-    /// The outputs, followed by controls whose means are 0.
-    pub(super) with_controls: Box<dyn TakesInput + 'a>,
-    pub(super) inputs: Inputs,
+pub(crate) struct Estimator<'a> {
+    pub(crate) with_controls: Valuer<'a>,
+    pub(crate) inputs: Inputs,
     outputs: usize,
+    allowed: Allowed,
     /// The part of each output that is the same on every path.
-    pub(super) baselines: Vec<f64>,
+    pub(crate) baselines: Vec<f64>,
     /// One for each output, or none before the pilot.
     regressions: Vec<Regression>,
     /// Whether the outputs are unbounded under a heavy tail.
     pub(super) is_heavy: bool,
-    /// Whether its paths are bridged on the variance clock.
-    pub(super) is_bridged: bool,
-    pub(super) is_hedged: bool,
 }
 
 impl<'a> Estimator<'a> {
@@ -56,6 +46,26 @@ impl<'a> Estimator<'a> {
         model: &'a dyn PathModel,
         contract: &'a dyn Contract,
         allowed: Allowed,
+    ) -> Self {
+        Self::with_controls(model, contract, allowed, || Controls::new(model, contract))
+    }
+
+    /// The estimator that makes this one's choices, under a bump of its model.
+    pub(crate) fn bumped<'b>(
+        &self,
+        model: &'b dyn PathModel,
+        contract: &'b dyn Contract,
+    ) -> Estimator<'b> {
+        let controls =
+            || self.with_controls.as_sampled().and_then(|own| own.controls.repriced(model));
+        Estimator::with_controls(model, contract, self.allowed, || controls().unwrap_or_default())
+    }
+
+    fn with_controls(
+        model: &'a dyn PathModel,
+        contract: &'a dyn Contract,
+        allowed: Allowed,
+        controls: impl FnOnce() -> Controls,
     ) -> Self {
         let (layout, outputs) = (model.layout(), contract.outputs());
         let european = contract.as_european().filter(|_| allowed.smoothing);
@@ -66,16 +76,15 @@ impl<'a> Estimator<'a> {
             let dimension = conditional.dimension();
             return Self {
                 baselines: conditional.baselines(),
-                with_controls: Box::new(conditional),
+                with_controls: Valuer::Conditional(conditional),
                 inputs: Inputs::whole(dimension, noises(layout, dimension)),
                 outputs,
+                allowed,
                 regressions: Vec::new(),
                 is_heavy: false,
-                is_bridged: false,
-                is_hedged: false,
             };
         }
-        let sampled = sampled(model, contract, allowed);
+        let sampled = sampled(model, contract, allowed, controls);
         let (is_unbounded, baselines) = match sampled.valuation {
             Valuation::Parity(_) => (false, Vec::new()),
             Valuation::Premium(rule) => (false, rule.baselines().to_vec()),
@@ -83,14 +92,50 @@ impl<'a> Estimator<'a> {
         };
         Self {
             inputs: Inputs::of(&sampled.source),
-            is_bridged: sampled.source.is_bridged(),
-            is_hedged: sampled.hedges.is_some(),
-            with_controls: Box::new(sampled),
+            with_controls: Valuer::Sampled(Box::new(sampled)),
             outputs,
+            allowed,
             baselines,
             regressions: Vec::new(),
             is_heavy: is_unbounded && layout.has_heavy_tail(),
         }
+    }
+
+    /// Whether its paths are bridged on the variance clock.
+    pub(super) fn is_bridged(&self) -> bool {
+        self.with_controls.as_sampled().is_some_and(|sampled| sampled.source.is_bridged())
+    }
+
+    pub(super) fn is_hedged(&self) -> bool {
+        self.with_controls.as_sampled().is_some_and(|sampled| sampled.hedges.is_some())
+    }
+
+    /// Whether a closed form takes any jump out of a path's value.
+    pub(super) fn is_smooth(&self) -> bool {
+        let sampled = self.with_controls.as_sampled();
+        sampled.is_none_or(|sampled| matches!(sampled.valuation, Valuation::Integrated(_)))
+    }
+
+    pub(crate) fn can_rescale_to(&self, other: &Self) -> bool {
+        self.with_controls.can_rescale_to(&other.with_controls)
+    }
+
+    /// The outputs and the controls, with no multiples taken.
+    pub(crate) fn unadjusted(&self, input: &Input<'_>) -> Result<Block> {
+        Ok(self.unadjusted_with(&[], input)?.0)
+    }
+
+    /// The same, and those of some estimators that it [can rescale](Self::can_rescale_to) its paths to.
+    pub(crate) fn unadjusted_with(
+        &self,
+        others: &[&Self],
+        input: &Input<'_>,
+    ) -> Result<(Block, Vec<Block>)> {
+        let others: Vec<_> = others.iter().map(|other| &other.with_controls).collect();
+        let mut own = Block::new(self.with_controls.outputs(), input.model.samples())?;
+        let mut values = vec![Block::default(); others.len()];
+        self.with_controls.evaluate_with(&others, input, &mut own, &mut values)?;
+        Ok((own, values))
     }
 
     /// Takes a pilot's regressions, unless they are for another estimator.
@@ -104,15 +149,10 @@ impl<'a> Estimator<'a> {
         Ok(())
     }
 
-    fn subtract_controls(&self, all: &Block, values: &mut Block) -> Result<()> {
+    pub(crate) fn subtract_controls(&self, mut all: Block, values: &mut Block) -> Result<()> {
+        Regression::subtract(&self.regressions, &mut all);
         values.reshape(self.outputs, all.samples())?;
         values.values_mut().copy_from_slice(&all.values()[..self.outputs * all.samples()]);
-        for (output, regression) in self.regressions.iter().enumerate() {
-            for (control, coefficient) in (self.outputs..).zip(&regression.coefficients) {
-                let values = values.row_mut(output).iter_mut();
-                values.zip(all.row(control)).for_each(|(value, x)| *value -= coefficient * x);
-            }
-        }
         Ok(())
     }
 }
@@ -122,6 +162,7 @@ fn sampled<'a>(
     model: &'a dyn PathModel,
     contract: &'a dyn Contract,
     allowed: Allowed,
+    controls: impl FnOnce() -> Controls,
 ) -> Sampled<'a> {
     let (layout, needs) = (model.layout(), Needs::of(contract));
     let european = contract.as_european().filter(|_| allowed.smoothing);
@@ -152,7 +193,7 @@ fn sampled<'a>(
     let hedges =
         hedged.map(|(european, model)| (model, spread(&european.strip.strikes, MAX_HEDGES)));
     let controls = match allowed.controls && hedges.is_none() {
-        true => Controls::new(model, contract),
+        true => controls(),
         false => Controls::default(),
     };
     Sampled { source, contract, valuation, controls, hedges }
@@ -178,14 +219,12 @@ impl Integrand for Estimator<'_> {
     fn evaluate(&self, points: &Block, values: &mut Block) -> Result<()> {
         let mut all = Block::new(self.with_controls.outputs(), points.samples())?;
         self.with_controls.evaluate(points, &mut all)?;
-        self.subtract_controls(&all, values)
+        self.subtract_controls(all, values)
     }
 }
 
 impl TakesInput for Estimator<'_> {
     fn evaluate_input(&self, input: &Input<'_>, values: &mut Block) -> Result<()> {
-        let mut all = Block::new(self.with_controls.outputs(), input.model.samples())?;
-        self.with_controls.evaluate_input(input, &mut all)?;
-        self.subtract_controls(&all, values)
+        self.subtract_controls(self.unadjusted(input)?, values)
     }
 }

@@ -6,7 +6,7 @@ use super::mapping::Mapping;
 use crate::source::Input;
 
 /// An integrand that can take its input as a [`Mapping`] makes it.
-pub(super) trait TakesInput: Integrand {
+pub(crate) trait TakesInput: Integrand {
     /// Unless it says otherwise, the whole input is in the model's block.
     fn evaluate_input(&self, input: &Input<'_>, values: &mut Block) -> Result<()> {
         self.evaluate(&input.model, values)
@@ -40,13 +40,18 @@ impl Integrand for Mapped<'_> {
     fn evaluate(&self, points: &Block, values: &mut Block) -> Result<()> {
         let (input, weights) = self.mapping.apply(points)?;
         self.inner.evaluate_input(&input, values)?;
-        let Some(weights) = weights else { return Ok(()) };
-        for output in 0..self.outputs() {
-            let baseline = self.baselines.get(output).unwrap_or(&0.0);
-            for (value, weight) in values.row_mut(output).iter_mut().zip(&weights) {
-                *value = baseline + weight * (*value - baseline);
-            }
-        }
+        weigh(values, weights.as_deref(), self.baselines);
         Ok(())
+    }
+}
+
+/// Multiplies each path's values, less any baselines, by its likelihood ratio if it has one.
+pub(crate) fn weigh(values: &mut Block, weights: Option<&[f64]>, baselines: &[f64]) {
+    let Some(weights) = weights else { return };
+    for output in 0..values.rows() {
+        let baseline = baselines.get(output).unwrap_or(&0.0);
+        for (value, weight) in values.row_mut(output).iter_mut().zip(weights) {
+            *value = baseline + weight * (*value - baseline);
+        }
     }
 }

@@ -25,7 +25,7 @@ pub(super) fn to_uniforms(scores: &[f64], out: &mut [f64]) {
 }
 
 /// What an estimator takes.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(crate) struct Inputs {
     pub(crate) dimension: usize,
     /// The first rows, which go in the model's block.
@@ -111,7 +111,7 @@ impl Mapping {
     }
 
     /// The likelihood ratio at the centre of the shifted law.
-    pub(super) fn typical_weight(&self) -> f64 {
+    pub(crate) fn typical_weight(&self) -> f64 {
         (-0.5 * self.shaped.iter().map(|noise| noise.shift.powi(2)).sum::<f64>()).exp()
     }
 

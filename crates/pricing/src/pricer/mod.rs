@@ -8,26 +8,28 @@ mod mapping;
 mod points;
 mod refine;
 mod regression;
+mod run;
 mod shift;
+mod valuer;
 
 use std::ops::ControlFlow;
 
+pub(crate) use estimator::Estimator;
+pub(crate) use mapped::weigh;
 pub(crate) use mapping::{Inputs, Mapping};
 pub use points::Points;
 pub use refine::{Refined, StepLimit};
-use scmc_core::{Error, Estimate, Integrand, PathModel, PointSet, Result, Warning, check};
+pub(crate) use regression::Regression;
+pub use run::{Run, Tuning};
+use scmc_core::{Estimate, PathModel, Result};
 use scmc_qmc::{Integrator, Ordering, Progress};
 
-use self::estimator::{Allowed, Estimator};
-use self::mapped::{Mapped, TakesInput};
-use self::regression::Regression;
-use crate::Contract;
+use self::estimator::Allowed;
+use crate::greeks::Wanted;
+use crate::{Contract, Greek};
 
 /// Keeps a pilot's paths apart from those of the run, so that what it fits cannot bias the price.
 const PILOT_STREAM: u64 = 0x7069_6c6f_7420_7275;
-
-/// A run of fewer paths would not repay a pilot for its controls.
-const LEAST_PILOTED: u64 = 1 << 16;
 
 /// Importance sampling by a drift in the paths' Brownian motions, after Zhao (2017).
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -57,15 +59,15 @@ pub struct Prices {
     pub steps: usize,
     /// Whether the prices are lower bounds, as those of an exercise rule are.
     pub lower_bound: bool,
+    /// Each of the [Greeks](Pricer::greeks) that were asked for, with an estimate for each output.
+    pub greeks: Vec<(Greek, Vec<Estimate>)>,
 }
 
-/// What a [`Pricer`]'s pilots found. With it, any process can rebuild the run's integrand.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub struct Tuning {
-    /// The mean shift of each driver.
-    shifts: Vec<f64>,
-    regressions: Vec<Regression>,
+impl Prices {
+    /// This Greek of each output, if it was asked for.
+    pub fn greek(&self, greek: Greek) -> Option<&[Estimate]> {
+        self.greeks.iter().find(|(found, _)| *found == greek).map(|(_, estimates)| &estimates[..])
+    }
 }
 
 /// Prices any [`Contract`] under any [`PathModel`].
@@ -85,6 +87,7 @@ pub struct Pricer {
     antithetic: bool,
     control_variates: bool,
     mean_shift: MeanShift,
+    wanted: Wanted,
 }
 
 impl Pricer {
@@ -100,6 +103,7 @@ impl Pricer {
             antithetic: false,
             control_variates: true,
             mean_shift,
+            wanted: Wanted::default(),
         }
     }
 
@@ -146,6 +150,46 @@ impl Pricer {
         Self { mean_shift, ..self }
     }
 
+    /// Also finds these Greeks, from the price's own points. The model must be Heston's or SABR, and the
+    /// stopping rule the default one.
+    ///
+    /// Each is a difference between prices with one input bumped, and with every choice of the estimator
+    /// held. Its error covers the sampling, an estimate of what the bumps' size leaves out, and the slope
+    /// of any step bias that [`price_refined`](Self::price_refined) finds.
+    ///
+    /// Under Heston, delta, gamma and rho need no new paths. The others each cost under one more price,
+    /// and have far less noise with the short step, whose paths are smooth in the parameters. For early
+    /// exercise, fit the rule [for Greeks](crate::Bermudan::for_greeks).
+    ///
+    /// ```
+    /// use scmc_heston::{Heston, Scheme};
+    /// use scmc_pricing::{Barrier, Greek, Integrator, Payoff, Pricer, TimeGrid};
+    ///
+    /// let model = Heston::builder().spot(100.0).v0(0.04).kappa(1.5).theta(0.04).sigma(0.6).rho(-0.7);
+    /// let paths = model.build()?.paths(Scheme::Short(1e-5), TimeGrid::uniform(1.0, 52)?)?;
+    /// let call = Barrier::knock_out(Payoff::Call, &[100.0], f64::NEG_INFINITY, 130.0)?;
+    ///
+    /// let pricer = Pricer::new(Integrator::absolute(0.01));
+    /// let prices = pricer.greeks(&[Greek::Delta, Greek::Parameter("sigma")]).price(&paths, &call)?;
+    /// let delta = prices.greek(Greek::Delta).unwrap()[0];
+    /// assert!(delta.error < 0.01 * delta.value);
+    /// # Ok::<(), scmc_pricing::Error>(())
+    /// ```
+    pub fn greeks(mut self, greeks: &[Greek]) -> Self {
+        self.wanted.greeks = greeks.to_vec();
+        self
+    }
+
+    /// Has a run to a tolerance go on until each Greek's error is also within this fraction of it. Without
+    /// this, the price decides when to stop.
+    ///
+    /// A Greek that moves the price by under a thousandth of it, over the whole scale of its input, is
+    /// held to the tolerance of one that just does.
+    pub fn greek_tolerance(mut self, tolerance: f64) -> Self {
+        self.wanted.tolerance = Some(tolerance);
+        self
+    }
+
     /// The price of each of the contract's outputs. For a stepped scheme the error leaves out the
     /// step bias: see [`price_refined`](Self::price_refined).
     pub fn price(&self, model: &dyn PathModel, contract: &dyn Contract) -> Result<Prices> {
@@ -159,18 +203,12 @@ impl Pricer {
         contract: &dyn Contract,
         progress: impl FnMut(Progress<'_>) -> ControlFlow<()>,
     ) -> Result<Prices> {
-        let tuning = self.tune(model, contract)?;
-        let mut estimates =
-            self.with_run(model, contract, &tuning, |integrator, integrand, points| {
-                integrator.run_with_progress(integrand, points, progress)
-            })?;
-        self.warn_of_heavy_tail(model, contract, &mut estimates);
-        Ok(Prices {
-            estimates,
-            bias: None,
-            steps: model.layout().grid().steps(),
-            lower_bound: contract.is_lower_bound(),
-        })
+        let mut run = self.prepare(model, contract)?;
+        run.tune()?;
+        let estimates = run.with_integrand(|integrator, integrand, points| {
+            integrator.run_with_progress(integrand, points, progress)
+        })?;
+        Ok(run.prices(estimates))
     }
 
     /// Takes each output's bias from its tolerance.
@@ -179,37 +217,11 @@ impl Pricer {
         Self { integrator: self.integrator.reserving(biases), ..self }
     }
 
-    /// Shows `work` the settings, the integrand and the points of the main run.
+    /// Says what tables may move each output by, which the errors of its Greeks allow for.
     #[doc(hidden)]
-    pub fn with_run<T>(
-        &self,
-        model: &dyn PathModel,
-        contract: &dyn Contract,
-        tuning: &Tuning,
-        work: impl FnOnce(&Integrator, &dyn Integrand, &dyn PointSet) -> Result<T>,
-    ) -> Result<T> {
-        let mut estimator = Estimator::new(model, contract, self.allowed());
-        estimator.adopt(&tuning.regressions)?;
-        let mapped =
-            self.mapped(&estimator, &estimator.inputs, &tuning.shifts, &estimator.baselines)?;
-        let points = self.points.build(mapped.dimension(), self.seed)?;
-        let paired = scmc_qmc::antithetic(&mapped);
-        work(&self.integrator, if self.antithetic { &paired } else { &mapped }, &*points)
-    }
-
-    /// Marks the estimates if their variance may be infinite.
-    #[doc(hidden)]
-    pub fn warn_of_heavy_tail(
-        &self,
-        model: &dyn PathModel,
-        contract: &dyn Contract,
-        estimates: &mut [Estimate],
-    ) {
-        if model.layout().has_heavy_tail()
-            && Estimator::new(model, contract, self.allowed()).is_heavy
-        {
-            estimates.iter_mut().for_each(|estimate| estimate.warning = Some(Warning::HeavyTail));
-        }
+    pub fn table_error(mut self, error: f64) -> Self {
+        self.wanted.table_error = error;
+        self
     }
 
     /// The most uniforms that a path may spend on its points.
@@ -221,7 +233,7 @@ impl Pricer {
     /// Whether its controls are the gains from a hedge along each path.
     #[doc(hidden)]
     pub fn hedges(&self, model: &dyn PathModel, contract: &dyn Contract) -> bool {
-        Estimator::new(model, contract, self.allowed()).is_hedged
+        Estimator::new(model, contract, self.allowed()).is_hedged()
     }
 
     fn allowed(&self) -> Allowed {
@@ -232,46 +244,10 @@ impl Pricer {
         Allowed { smoothing: !plain, controls: self.control_variates, bridge, scores: true }
     }
 
-    /// Runs the pilots, which choose the mean shift and fit the controls.
-    #[doc(hidden)]
-    pub fn tune(&self, model: &dyn PathModel, contract: &dyn Contract) -> Result<Tuning> {
-        let outputs = check::count("outputs", contract.outputs(), 1..=2000)?;
-        let estimator = Estimator::new(model, contract, self.allowed());
-        let pilot = self.points.build(estimator.dimension(), self.seed ^ PILOT_STREAM)?;
-        let shifts = match self.mean_shift {
-            MeanShift::None => Vec::new(),
-            MeanShift::Fixed(_) if estimator.inputs.noises.is_empty() => {
-                return Err(Error::incompatible("a mean shift needs a model with a driver"));
-            }
-            MeanShift::Fixed(shift) => vec![check::within("mean_shift", shift, -6.0..=6.0)?],
-            MeanShift::Automatic => shift::choose(&estimator, !self.seed ^ PILOT_STREAM)?,
-        };
-        if self.integrator.budget() < LEAST_PILOTED {
-            return Ok(Tuning { shifts, regressions: Vec::new() });
-        }
-        let mapped = self.mapped(
-            &*estimator.with_controls,
-            &estimator.inputs,
-            &shifts,
-            &estimator.baselines,
-        )?;
-        let paired = scmc_qmc::antithetic(&mapped);
-        let integrand: &dyn Integrand = if self.antithetic { &paired } else { &mapped };
-        // Bridged runs often end at the first look, so their pilot must be shorter than that.
-        let length = if estimator.is_bridged { 32 } else { 128 };
-        Ok(Tuning { regressions: regression::fit(integrand, outputs, &*pilot, length)?, shifts })
-    }
-
-    fn mapped<'a>(
-        &self,
-        inner: &'a dyn TakesInput,
-        inputs: &Inputs,
-        shifts: &[f64],
-        baselines: &'a [f64],
-    ) -> Result<Mapped<'a>> {
+    fn mapping(&self, inputs: &Inputs, shifts: &[f64]) -> Result<Mapping> {
         // Independent points have no early coordinates to favour.
         let ordering =
             if matches!(self.points, Points::Iid) { Ordering::Sequential } else { self.ordering };
-        Ok(Mapped { inner, mapping: Mapping::new(inputs, ordering, shifts)?, baselines })
+        Mapping::new(inputs, ordering, shifts)
     }
 }

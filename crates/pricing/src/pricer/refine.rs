@@ -9,6 +9,7 @@ use scmc_qmc::{Integrator, Progress};
 
 use super::change::Change;
 use super::estimator::{Allowed, Estimator};
+use super::mapped::Mapped;
 use super::{Points, Pricer, Prices};
 use crate::Contract;
 
@@ -245,7 +246,11 @@ impl Pricer {
         let seed = self.seed ^ fine.layout().grid().steps().reverse_bits() as u64;
         let points =
             if fits { &self.points } else { &Points::Iid }.build(change.dimension(), seed)?;
-        let mapped = self.mapped(&change, &change.inputs(), &tuning.shifts, &[])?;
+        let mapped = Mapped {
+            inner: &change,
+            mapping: self.mapping(&change.inputs(), &tuning.shifts)?,
+            baselines: &[],
+        };
         let estimates = open_ended.run_with_progress(&mapped, &*points, decide)?;
         // A run that a monitor cancelled has returned what it had.
         Update::new(Stage::Pilot, estimates[0].samples, Some(estimates[0].samples)).report()?;

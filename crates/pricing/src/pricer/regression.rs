@@ -11,43 +11,64 @@ const WORTHWHILE: f64 = 0.75;
 /// What a pilot found of one output's control variates.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(super) struct Regression {
+pub(crate) struct Regression {
     /// The multiple of each control to take from the output; none if they do not help.
     pub(super) coefficients: Vec<f64>,
     /// The output's standard deviation over single paths, if they are used.
-    pub(super) deviation: f64,
+    pub(crate) deviation: f64,
 }
 
-/// Regresses each of the first `outputs` on the rest, over the means of replicates of `length` paths.
+impl Regression {
+    /// Takes from each of the first rows its multiples of the controls, whose rows follow them all.
+    pub(crate) fn subtract(regressions: &[Self], all: &mut Block) {
+        let samples = all.samples();
+        let (outputs, controls) = all.values_mut().split_at_mut(regressions.len() * samples);
+        for (values, regression) in outputs.chunks_mut(samples).zip(regressions) {
+            for (control, coefficient) in controls.chunks(samples).zip(&regression.coefficients) {
+                values.iter_mut().zip(control).for_each(|(value, x)| *value -= coefficient * x);
+            }
+        }
+    }
+}
+
+/// Regresses outputs on their controls, over the means of replicates of `length` paths. The integrand's
+/// rows come in groups of this `width`: so many `outputs`, and then their controls.
 ///
 /// Quasi-random points integrate much of a control away by themselves, so the coefficients of
 /// single paths would be the wrong ones (Hickernell, Lemieux and Owen, 2005).
 pub(super) fn fit(
     integrand: &dyn Integrand,
-    outputs: usize,
+    (outputs, width): (usize, usize),
     points: &dyn PointSet,
     length: usize,
-) -> Result<Vec<Regression>> {
-    let controls = integrand.outputs() - outputs;
-    if controls == 0 || integrand.dimension() == 0 {
+) -> Result<Vec<Vec<Regression>>> {
+    if width == outputs || integrand.dimension() == 0 {
         return Ok(Vec::new());
     }
     let mut block = Block::new(integrand.dimension(), length)?;
     let mut values = Block::new(integrand.outputs(), length)?;
     let mut means = DMatrix::zeros(REPLICATES, integrand.outputs());
-    let mut sums = vec![Sums::new(); outputs];
+    let mut sums = vec![Sums::new(); integrand.outputs()];
     for replicate in 0..REPLICATES {
         let [done, total] = [replicate, REPLICATES].map(|count| (count * length) as u64);
         Update::new(Stage::Pilot, done, Some(total)).report()?;
         points.fill(replicate as u32, 0, &mut block)?;
         integrand.evaluate(&block, &mut values)?;
-        for (output, sums) in sums.iter_mut().enumerate() {
+        for (row, sums) in sums.iter_mut().enumerate().filter(|(row, _)| row % width < outputs) {
             // A bad value is left for the run to report, with its place.
-            let _ = sums.add(values.row(output));
+            let _ = sums.add(values.row(row));
         }
         (0..values.rows())
             .for_each(|row| means[(replicate, row)] = values.row(row).iter().sum::<f64>());
     }
+    let of_group =
+        |first| regress(means.columns(first, width).into_owned(), &sums[first..][..outputs]);
+    Ok((0..sums.len()).step_by(width).map(of_group).collect())
+}
+
+/// `means` has a row for each replicate, and `sums` are those of its first columns, the outputs.
+fn regress(mut means: DMatrix<f64>, sums: &[Sums]) -> Vec<Regression> {
+    let (outputs, controls) = (sums.len(), means.ncols() - sums.len());
     for (place, mut column) in means.column_iter_mut().enumerate() {
         let mean = column.mean();
         column.add_scalar_mut(-mean);
@@ -80,5 +101,5 @@ pub(super) fn fit(
             deviation: sums[output].variance().unwrap_or(0.0).sqrt(),
         })
     };
-    Ok((0..outputs).map(fit).collect())
+    (0..outputs).map(fit).collect()
 }

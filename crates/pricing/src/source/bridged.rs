@@ -66,6 +66,15 @@ impl<'a> Bridged<'a> {
         })
     }
 
+    pub(super) fn log_shifts(&self, base: &Self) -> Vec<f64> {
+        self.log_forwards.iter().zip(&base.log_forwards).map(|(own, base)| own - base).collect()
+    }
+
+    /// The log-spot today, if extremes are needed.
+    pub(super) fn log_spot(&self) -> Option<f64> {
+        self.monitoring.as_ref().map(|monitoring| monitoring.0)
+    }
+
     /// Draws the factors and the bridge, whose uniforms are those of `own` from row `first` on.
     pub(super) fn line_blocks(
         &self,
@@ -159,6 +168,7 @@ impl<'a> Bridged<'a> {
                 intercepts: &intercepts,
                 slopes: &law.clocks,
                 spare,
+                shifts: &[],
                 variances: &law.variances,
                 between,
             })?;

@@ -8,8 +8,10 @@ pub(crate) mod extremes;
 use std::borrow::Cow;
 
 use scmc_core::{Block, Error, PathLayout, PathModel, Result, check};
+use scmc_simd::dispatch;
 
 use self::bridged::Bridged;
+use crate::lines::Between;
 use crate::{Contract, Lines, Paths};
 
 /// What a contract reads besides the spots.
@@ -69,6 +71,24 @@ impl Drawn {
         }
     }
 
+    /// The same paths under a layout with other forwards and offsets. There must be no extremes.
+    pub(crate) fn rescaled<'a>(
+        &'a self,
+        from: &PathLayout,
+        to: &'a PathLayout,
+        spots: &'a mut Block,
+    ) -> Result<Paths<'a>> {
+        spots.reshape(self.spots.rows(), self.spots.samples())?;
+        dispatch!(_isa => for date in 0..spots.rows() {
+            let (old, new) = (from.offsets()[date], to.offsets()[date]);
+            let (before, after) = (from.forwards()[date] - old, to.forwards()[date] - new);
+            let ratio = if after == before { 1.0 } else { after / before };
+            let moved = spots.row_mut(date).iter_mut().zip(self.spots.row(date));
+            moved.for_each(|(moved, spot)| *moved = (spot - old) * ratio + new);
+        });
+        Ok(Paths { spots, ..self.paths(to) })
+    }
+
     pub(crate) fn paths<'a>(&'a self, layout: &'a PathLayout) -> Paths<'a> {
         Paths {
             layout,
@@ -82,7 +102,7 @@ impl Drawn {
 }
 
 /// Rows of an integrand's input that follow one another in time: see [`Driver`](crate::Driver).
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(crate) struct Noise {
     pub(crate) rows: Vec<usize>,
     pub(crate) times: Vec<f64>,
@@ -197,6 +217,20 @@ impl<'a> Source<'a> {
         let mut drawn = bridged.paths(blocks, rest.row(0), (rest, self.bridge_rows), self.needs)?;
         drawn.include_fixings();
         Ok(drawn)
+    }
+
+    /// How much higher each log-spot is than under `base`, whose paths differ only in scale.
+    pub(crate) fn log_shifts(&self, base: &Self) -> Vec<f64> {
+        let pair = self.bridged.as_ref().zip(base.bridged.as_ref());
+        pair.map_or_else(Vec::new, |(own, base)| own.log_shifts(base))
+    }
+
+    /// Such a source's lines, as this one's.
+    pub(crate) fn moved<'b>(&'b self, lines: &Lines<'b>, shifts: &'b [f64]) -> Lines<'b> {
+        let log_spot = self.bridged.as_ref().and_then(Bridged::log_spot);
+        let between =
+            lines.between.zip(log_spot).map(|(between, log_spot)| Between { log_spot, ..between });
+        Lines { layout: self.model.layout(), shifts, between, ..*lines }
     }
 
     /// For a bridge whose end is integrated out. `work` is called twice, for a mirrored pair.

@@ -86,8 +86,10 @@ impl Run<'_> {
         let ratio = |(output, estimate): (usize, &Estimate)| {
             Some(estimate.error / self.settings.allowed_sampling_error(output, estimate.value)?)
         };
+        let integrand = self.sampler.integrand;
+        let held = estimates.iter().enumerate().take(integrand.held_outputs());
         // `max` drops the NaN of no error where none is allowed.
-        estimates.iter().enumerate().filter_map(ratio).fold(0.0, f64::max)
+        held.filter_map(ratio).fold(integrand.own_excess(estimates), f64::max)
     }
 
     /// Reports progress, and returns whether to cancel.
@@ -95,7 +97,8 @@ impl Run<'_> {
         let excess = self.excess(estimates);
         let mut update =
             Update::new(self.settings.stage, estimates[0].samples, Some(planned_samples));
-        update.error = estimates.iter().map(|estimate| estimate.error).reduce(f64::max);
+        let held = estimates.iter().take(self.sampler.integrand.held_outputs());
+        update.error = held.map(|estimate| estimate.error).reduce(f64::max);
         update.report().is_err()
             || (self.progress)(Progress { estimates, planned_samples, excess }).is_break()
     }

@@ -45,7 +45,7 @@ scmc_core::parameters! {
 
 impl NormalSabr {
     /// The same parameters, for the formulas that do not see the boundary.
-    fn as_sabr(&self) -> Sabr {
+    pub(crate) fn as_sabr(&self) -> Sabr {
         let Self { forward, alpha, nu, rho, rate } = *self;
         Sabr { forward, alpha, beta: 0.0, nu, rho, shift: 0.0, rate }
     }

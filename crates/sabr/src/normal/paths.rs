@@ -6,6 +6,7 @@
 
 use std::sync::Arc;
 
+use scmc_core::bump::{Bumpable, RiskFactor, RiskFactors};
 use scmc_core::{
     Block, ConditionallyGaussian, ConditionallyLognormal, Diffusive, Error, EuropeanPuts,
     GaussianLaw, Martingale, PathLayout, PathModel, Result, TimeGrid, check,
@@ -33,11 +34,14 @@ const SHIFT_TIME: f64 = 4.0;
 /// forward. Uniforms must lie strictly between 0 and 1.
 #[derive(Clone, Debug)]
 pub struct NormalSabrPaths {
+    /// The model as it was given, and with no correlation if α has no noise.
+    given: NormalSabr,
     model: NormalSabr,
+    accuracy: f64,
     layout: PathLayout,
     volatility: Vec<Arc<VolatilityStep>>,
-    /// What the forward is today, over the layout's offset, if it is offered as lognormal.
-    shifted: Option<f64>,
+    /// The layout's offset, if the forward less it is offered as lognormal.
+    offset: Option<f64>,
 }
 
 impl NormalSabr {
@@ -53,6 +57,19 @@ impl NormalSabr {
     /// mean ρ(α_end − α_start)/ν and variance (1 − ρ²)I. The integral comes from a table, good to the
     /// relative `accuracy`, from 1e-8 to 1e-3. The product of ν² and each step may not exceed 100.
     pub fn paths(&self, accuracy: f64, grid: TimeGrid) -> Result<NormalSabrPaths> {
+        let offset = self.forward - SHIFT * self.alpha * grid.expiry().sqrt();
+        let is_shifted = accuracy >= SHIFT_ACCURACY
+            && self.nu * self.nu * grid.expiry() <= SHIFT_TIME
+            && offset < self.forward;
+        self.paths_over(is_shifted.then_some(offset), accuracy, grid)
+    }
+
+    fn paths_over(
+        &self,
+        offset: Option<f64>,
+        accuracy: f64,
+        grid: TimeGrid,
+    ) -> Result<NormalSabrPaths> {
         let (expiry, times) = (grid.expiry(), grid.step_times());
         self.as_sabr().discount(expiry)?;
         let accuracy = check::within("accuracy", accuracy, 1e-8..=1e-3)?;
@@ -71,13 +88,10 @@ impl NormalSabr {
         for row in 0..shared {
             layout = layout.with_driver(row, shared, &times, row == 0)?;
         }
-        let is_shifted = accuracy >= SHIFT_ACCURACY && model.nu * model.nu * expiry <= SHIFT_TIME;
-        let offset = self.forward - SHIFT * self.alpha * expiry.sqrt();
-        let shifted = Some(self.forward - offset).filter(|&level| is_shifted && level > 0.0);
-        if shifted.is_some() {
+        if let Some(offset) = offset {
             layout = layout.with_market(|_| self.forward, discount, |_| offset)?;
         }
-        Ok(NormalSabrPaths { model, layout, volatility, shifted })
+        Ok(NormalSabrPaths { given: *self, model, accuracy, layout, volatility, offset })
     }
 }
 
@@ -86,7 +100,7 @@ impl NormalSabrPaths {
         let NormalSabr { alpha, nu, rho, .. } = self.model;
         let refusal =
             || Error::incompatible("ν²T is too large, or the accuracy too fine, for this law");
-        let volatility = alpha / self.shifted.ok_or_else(refusal)?;
+        let volatility = alpha / (self.model.forward - self.offset.ok_or_else(refusal)?);
         Ok(Lognormal {
             grid: self.layout.grid(),
             steps: &self.volatility,
@@ -152,20 +166,50 @@ impl PathModel for NormalSabrPaths {
     }
 
     fn as_conditional(&self) -> Option<&dyn ConditionallyLognormal> {
-        self.shifted.map(|_| self as _)
+        self.offset.map(|_| self as _)
     }
 
     fn as_gaussian(&self) -> Option<&dyn ConditionallyGaussian> {
-        self.shifted.map(|_| self as _)
+        self.offset.map(|_| self as _)
     }
 
     fn as_diffusive(&self) -> Option<&dyn Diffusive> {
         Some(self)
     }
 
+    fn as_bumpable(&self) -> Option<&dyn Bumpable> {
+        Some(self)
+    }
+
     /// They are known today only.
     fn european_puts(&self) -> Option<Arc<dyn EuropeanPuts>> {
         Some(Arc::new(Puts { model: self.model, expiry: self.layout.grid().expiry() }))
+    }
+}
+
+impl Bumpable for NormalSabrPaths {
+    fn risk_factors(&self) -> Result<RiskFactors> {
+        let is_proportional = self.offset.is_some();
+        Ok(RiskFactors { is_proportional, ..self.given.risk_factors(self.layout.grid()) })
+    }
+
+    fn bumped(&self, factor: RiskFactor, by: f64) -> Result<Arc<dyn PathModel + Send>> {
+        let (given, grid) = (self.given.bumped(factor, by)?, self.layout.grid());
+        let mut paths = match factor {
+            RiskFactor::Spot | RiskFactor::Rate | RiskFactor::Parameter("alpha") => {
+                let (discount, offset) =
+                    (|time: f64| (-given.rate * time).exp(), self.offset.unwrap_or(0.0));
+                let layout =
+                    self.layout.clone().with_market(|_| given.forward, discount, |_| offset)?;
+                Self { given, model: self.model.bumped(factor, by)?, layout, ..self.clone() }
+            }
+            RiskFactor::Time => given.paths_over(self.offset, self.accuracy, grid.after(by)?)?,
+            RiskFactor::Parameter(_) => {
+                given.paths_over(self.offset, self.accuracy, grid.clone())?
+            }
+        };
+        paths.layout = paths.layout.frozen_like(&self.layout);
+        Ok(Arc::new(paths))
     }
 }
 

@@ -1,0 +1,320 @@
+//! A price and its differences, as one function of a point.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use scmc_core::{Block, Estimate, Integrand, Result};
+use scmc_simd::dispatch;
+
+use super::Design;
+use super::design::Difference;
+use crate::Contract;
+use crate::pricer::{Estimator, Mapping, Regression, weigh};
+use crate::source::Input;
+
+/// A block of fewer paths is not halved.
+const LEAST_HALVED: usize = 16;
+/// A difference under this share of its terms is their rounding.
+const ROUNDING: f64 = 2e-14;
+
+/// The estimator of one scenario.
+struct Bumped<'a> {
+    estimator: Estimator<'a>,
+    route: Route,
+}
+
+/// How much of the price's work a scenario shares.
+enum Route {
+    /// Its very paths.
+    Paths,
+    /// The noises that drive them.
+    Input,
+    /// Only the points, since its noises are laid out another way.
+    Points(Mapping),
+}
+
+/// Its outputs are the prices, and then each difference's derivatives and its checks.
+pub(crate) struct Differences<'a> {
+    design: &'a Design,
+    price: &'a Estimator<'a>,
+    mapping: Mapping,
+    bumped: Vec<Bumped<'a>>,
+    /// For each difference, one for each output, or none.
+    regressions: &'a [Vec<Regression>],
+    /// Whether it is for a pilot. Its outputs are then the prices and the derivatives, with no checks,
+    /// and each is followed by its controls.
+    shows_controls: bool,
+}
+
+/// A block of points, and what the price's mapping makes of it.
+struct Batch<'a> {
+    points: Cow<'a, Block>,
+    input: Input<'a>,
+    weights: Option<Vec<f64>>,
+}
+
+/// The first rows of some samples.
+fn part(block: &Block, rows: usize, samples: Range<usize>) -> Result<Cow<'_, Block>> {
+    if (rows, samples.len()) == (block.rows(), block.samples()) {
+        return Ok(Cow::Borrowed(block));
+    }
+    let mut part = Block::default();
+    part.reshape(rows, samples.len())?;
+    (0..rows).for_each(|row| part.row_mut(row).copy_from_slice(&block.row(row)[samples.clone()]));
+    Ok(Cow::Owned(part))
+}
+
+impl Batch<'_> {
+    fn half(&self, samples: Range<usize>, with_points: bool) -> Result<Batch<'_>> {
+        let of = |block: &Block| part(block, block.rows(), samples.clone()).map(Cow::into_owned);
+        Ok(Batch {
+            points: Cow::Owned(if with_points { of(&self.points)? } else { Block::default() }),
+            input: Input { model: Cow::Owned(of(&self.input.model)?), rest: of(&self.input.rest)? },
+            weights: self.weights.as_ref().map(|weights| weights[samples.clone()].to_vec()),
+        })
+    }
+}
+
+impl<'a> Differences<'a> {
+    /// `mapping_of` lays out an estimator's noises.
+    pub(crate) fn new(
+        design: &'a Design,
+        (price, contract): (&'a Estimator<'a>, &'a dyn Contract),
+        regressions: &'a [Vec<Regression>],
+        mapping_of: impl Fn(&Estimator<'_>) -> Result<Mapping>,
+    ) -> Result<Self> {
+        let mut bumped = Vec::new();
+        for scenario in &design.scenarios {
+            let estimator =
+                price.bumped(&*scenario.model, scenario.contract.as_deref().unwrap_or(contract));
+            let route = match estimator.inputs == price.inputs {
+                true if scenario.is_rescaled && price.can_rescale_to(&estimator) => Route::Paths,
+                true => Route::Input,
+                false => Route::Points(mapping_of(&estimator)?),
+            };
+            bumped.push(Bumped { estimator, route });
+        }
+        Ok(Self {
+            design,
+            price,
+            mapping: mapping_of(price)?,
+            bumped,
+            regressions,
+            shows_controls: false,
+        })
+    }
+
+    /// The integrand whose outputs a pilot regresses on their controls.
+    pub(crate) fn with_controls(self) -> Self {
+        Self { shows_controls: true, ..self }
+    }
+
+    /// The outputs of an estimator, with its controls.
+    fn width(&self) -> usize {
+        self.price.with_controls.outputs()
+    }
+
+    /// The values and controls of a scenario that has paths of its own.
+    fn draw(&self, scenario: usize, batch: &Batch<'_>) -> Result<Block> {
+        let Bumped { estimator, route } = &self.bumped[scenario];
+        let Route::Points(mapping) = route else {
+            return Ok(weighed(estimator, estimator.unadjusted(&batch.input)?, &batch.weights));
+        };
+        let points = part(&batch.points, estimator.dimension(), 0..batch.points.samples())?;
+        let (input, weights) = mapping.apply(&points)?;
+        Ok(weighed(estimator, estimator.unadjusted(&input)?, &weights))
+    }
+
+    /// Writes the weighted sum of some scenarios' values and controls. If one of them lacks the
+    /// price's controls, those rows are 0.
+    fn combine(&self, terms: &[(f64, &[f64], usize)], sum: &mut Block, place: Range<usize>) {
+        let rows = terms.iter().map(|term| term.1.len().div_ceil(term.2));
+        let is_controlled = rows.clone().all(|rows| rows == self.width());
+        let mut sizes = vec![0.0; place.len()];
+        for row in 0..if is_controlled { self.width() } else { self.price.outputs() } {
+            let sums = &mut sum.row_mut(row)[place.clone()];
+            sizes.fill(0.0);
+            dispatch!(_isa => {
+                for &(weight, values, stride) in terms {
+                    for ((sum, size), value) in sums.iter_mut().zip(&mut sizes).zip(&values[row * stride..]) {
+                        *sum += weight * value;
+                        *size += (weight * value).abs();
+                    }
+                }
+                for (sum, size) in sums.iter_mut().zip(&sizes) {
+                    *sum = if sum.abs() < ROUNDING * size { 0.0 } else { *sum };
+                }
+            });
+        }
+    }
+
+    /// A central difference and its check, from the first half bumped up and the second down.
+    fn by_halves(
+        &self,
+        difference: &Difference,
+        price: &Block,
+        halves: &[Batch<'_>; 2],
+    ) -> Result<[Block; 2]> {
+        let (samples, half) = (price.samples(), price.samples() / 2);
+        let mut slopes = Block::new(self.width(), samples)?;
+        for (side, (node, batch)) in [2, 1].into_iter().zip(halves).enumerate() {
+            let bumped = self.draw(difference.scenarios[node].unwrap_or_default(), batch)?;
+            let weight = f64::from(difference.stencil.nodes[node]) / difference.stencil.step;
+            let terms = [
+                (weight, bumped.values(), half),
+                (-weight, &price.values()[side * half..], samples),
+            ];
+            self.combine(&terms, &mut slopes, side * half..(side + 1) * half);
+        }
+        let mut checks = slopes.clone();
+        (0..checks.rows())
+            .for_each(|row| checks.row_mut(row)[half..].iter_mut().for_each(|x| *x = -*x));
+        Ok([slopes, checks])
+    }
+
+    /// A difference and its check from every path. `known` has the scenarios that are drawn so far.
+    fn by_all(
+        &self,
+        difference: &Difference,
+        price: &Block,
+        known: &mut [Option<Block>],
+        batch: &Batch<'_>,
+    ) -> Result<[Block; 2]> {
+        for &scenario in difference.scenarios.iter().flatten() {
+            if known[scenario].is_none() {
+                known[scenario] = Some(self.draw(scenario, batch)?);
+            }
+        }
+        let sum = |weights: &[f64]| -> Result<Block> {
+            let term = |(&weight, scenario): (&f64, &Option<usize>)| {
+                let values = scenario.and_then(|place| known[place].as_ref()).unwrap_or(price);
+                (weight, values.values(), values.samples())
+            };
+            let terms: Vec<_> = weights.iter().zip(&difference.scenarios).map(term).collect();
+            let mut sum = Block::new(self.width(), price.samples())?;
+            self.combine(&terms, &mut sum, 0..price.samples());
+            Ok(sum)
+        };
+        Ok([sum(&difference.stencil.weights)?, sum(&difference.stencil.checks)?])
+    }
+
+    /// The price's own values and controls, unweighted, and those of the scenarios on its paths.
+    fn on_own_paths(&self, batch: &Batch<'_>) -> Result<(Block, Vec<Option<Block>>)> {
+        let places = || {
+            (0..self.bumped.len()).filter(|&place| matches!(self.bumped[place].route, Route::Paths))
+        };
+        let rescaled: Vec<_> = places().map(|place| &self.bumped[place].estimator).collect();
+        let (own, others) = self.price.unadjusted_with(&rescaled, &batch.input)?;
+        let mut known = vec![None; self.bumped.len()];
+        for ((place, estimator), values) in places().zip(rescaled).zip(others) {
+            known[place] = Some(weighed(estimator, values, &batch.weights));
+        }
+        Ok((own, known))
+    }
+
+    /// The difference and the output that a row after the prices is of.
+    fn place_of(&self, row: usize) -> Option<(usize, usize)> {
+        let outputs = self.price.outputs();
+        let group = (row / outputs).checked_sub(1).filter(|_| !self.shows_controls)?;
+        Some((group / 2, row % outputs))
+    }
+}
+
+fn weighed(estimator: &Estimator<'_>, mut values: Block, weights: &Option<Vec<f64>>) -> Block {
+    weigh(&mut values, weights.as_deref(), &estimator.baselines);
+    values
+}
+
+impl Integrand for Differences<'_> {
+    fn dimension(&self) -> usize {
+        self.bumped
+            .iter()
+            .map(|bumped| bumped.estimator.dimension())
+            .fold(self.price.dimension(), usize::max)
+    }
+
+    fn outputs(&self) -> usize {
+        match self.shows_controls {
+            true => self.width() * (1 + self.design.differences.len()),
+            false => self.price.outputs() * (1 + 2 * self.design.differences.len()),
+        }
+    }
+
+    fn scale(&self, row: usize) -> f64 {
+        let of_price = self.price.scale(row % self.price.outputs()) * self.mapping.typical_weight();
+        let is_check = row / self.price.outputs() % 2 == 0;
+        match self.place_of(row) {
+            None => of_price,
+            Some(_) if is_check => 0.0,
+            Some((place, _)) => {
+                self.design.differences[place].stencil.slope_of(of_price * self.design.spread)
+            }
+        }
+    }
+
+    fn cancelled_deviation(&self, row: usize) -> f64 {
+        let Some((place, output)) = self.place_of(row) else {
+            return self.price.cancelled_deviation(row);
+        };
+        let regression = self.regressions.get(place).and_then(|all| all.get(output));
+        let Difference { stencil, has_rare_jumps, .. } = &self.design.differences[place];
+        // A jump that no path has shown may be as large as the spread between paths.
+        let greatest = stencil.weights.iter().fold(0.0, |most, weight| weight.abs().max(most));
+        let jump =
+            greatest * self.design.spread * self.price.scale(output) * f64::from(*has_rare_jumps);
+        jump.max(regression.map_or(0.0, |regression| regression.deviation))
+    }
+
+    fn held_outputs(&self) -> usize {
+        self.price.outputs()
+    }
+
+    fn own_excess(&self, estimates: &[Estimate]) -> f64 {
+        self.design.excess(estimates)
+    }
+
+    fn evaluate(&self, points: &Block, values: &mut Block) -> Result<()> {
+        let samples = points.samples();
+        let own_points = part(points, self.price.dimension(), 0..samples)?;
+        let (input, weights) = self.mapping.apply(&own_points)?;
+        let batch = Batch { points: Cow::Borrowed(points), input, weights };
+        let (own, mut known) = self.on_own_paths(&batch)?;
+
+        values.reshape(self.outputs(), samples)?;
+        let height = if self.shows_controls { self.width() } else { self.price.outputs() };
+        let mut groups = values.values_mut().chunks_mut(height * samples);
+        let mut write = |block: &Block| {
+            groups.next().map(|group| group.copy_from_slice(&block.values()[..group.len()]))
+        };
+        let mut adjusted = own.clone();
+        if !self.shows_controls {
+            self.price.subtract_controls(own.clone(), &mut adjusted)?;
+        }
+        write(&weighed(self.price, adjusted, &batch.weights));
+        let own = weighed(self.price, own, &batch.weights);
+
+        let may_halve = self.design.differences.iter().any(|difference| difference.may_halve);
+        let with_points = self.bumped.iter().any(|bumped| matches!(bumped.route, Route::Points(_)));
+        let halves = match may_halve && samples >= LEAST_HALVED && samples.is_multiple_of(2) {
+            true => Some([
+                batch.half(0..samples / 2, with_points)?,
+                batch.half(samples / 2..samples, with_points)?,
+            ]),
+            false => None,
+        };
+        for (place, difference) in self.design.differences.iter().enumerate() {
+            let sums = match halves.as_ref().filter(|_| difference.may_halve) {
+                Some(halves) => self.by_halves(difference, &own, halves)?,
+                None => self.by_all(difference, &own, &mut known, &batch)?,
+            };
+            for mut sum in sums.into_iter().take(if self.shows_controls { 1 } else { 2 }) {
+                Regression::subtract(
+                    self.regressions.get(place).map_or(&[], Vec::as_slice),
+                    &mut sum,
+                );
+                write(&sum);
+            }
+        }
+        Ok(())
+    }
+}
