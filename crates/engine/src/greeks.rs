@@ -4,12 +4,17 @@ use scmc_core::{Error, Estimate, Result, StopReason, Warning};
 
 use crate::asset::Dynamics;
 use crate::job::Job;
+use crate::request::Style;
 use crate::verdict::Value;
 use crate::{Cause, Greek, Notice, Request, Word};
 
 /// With a tolerance on the Greeks, the price's biases aim at this share of it, times the price's scale.
 /// A bias's slope is then a small part of any of the main Greeks' tolerances.
 const BIAS_AIM: f64 = 4e-3;
+/// See [`Job::default_greek_aim`].
+const DEFAULT_AIM: f64 = 0.01;
+const AMERICAN_PATHS: u64 = 1 << 21;
+const EUROPEAN_PATHS: u64 = 1 << 16;
 
 /// The Greeks that this model has, with `all` spelt out, each once and in order.
 pub(crate) fn wanted(request: &Request, dynamics: &Dynamics) -> Result<Vec<Greek>> {
@@ -73,9 +78,31 @@ impl Job<'_> {
         self.greeks.iter().any(|greek| !matches!(greek, Greek::Delta | Greek::Gamma | Greek::Rho))
     }
 
+    /// The fraction that delta, gamma and vega aim at if no tolerance is stated, and the most paths for it.
+    ///
+    /// A bump moves some paths' date of exercise, so an American's Greeks are far noisier than its price.
+    /// A European's price can be so quick that its vega has too few paths. Other trades have no aim.
+    pub(crate) fn default_greek_aim(&self) -> Option<(f64, u64)> {
+        let accuracy = &self.request.accuracy;
+        let is_stated = accuracy.has_stated_tolerance()
+            || accuracy.paths.is_some()
+            || accuracy.greek_tol.is_some();
+        let wants = |greek| self.greeks.contains(&greek) && !is_stated;
+        match self.style() {
+            Style::American if [Greek::Delta, Greek::Gamma, Greek::Vega].into_iter().any(wants) => {
+                Some((DEFAULT_AIM, AMERICAN_PATHS))
+            }
+            Style::European if wants(Greek::Vega) => Some((DEFAULT_AIM, EUROPEAN_PATHS)),
+            _ => None,
+        }
+    }
+
     /// What a price's biases should be within, for its Greeks to meet their tolerance.
     pub(crate) fn aim_of_greeks(&self) -> f64 {
-        self.request.accuracy.greek_tol.map_or(f64::INFINITY, |tol| BIAS_AIM * tol * self.scale())
+        self.request
+            .accuracy
+            .greek_tol
+            .map_or(f64::INFINITY, |tolerance| BIAS_AIM * tolerance * self.scale())
     }
 }
 

@@ -65,6 +65,15 @@ impl<'a> Job<'a> {
         }
     }
 
+    /// About how much its payoff varies between paths.
+    pub(crate) fn spread(&self) -> f64 {
+        let trade = &self.request.trade;
+        let is_bounded =
+            trade.payoff.is_digital() || matches!(self.style(), Style::Variance | Style::Autocall);
+        self.scale()
+            * if is_bounded { 1.0 } else { self.asset.deviation(trade.expiry).clamp(1e-9, 1.0) }
+    }
+
     /// The absolute tolerance that is asked for, or else the default one.
     pub(crate) fn absolute_tolerance(&self) -> f64 {
         let default = if self.style().is_touch() { 1e-3 } else { 1e-4 * self.scale() };

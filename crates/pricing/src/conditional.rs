@@ -1,6 +1,8 @@
 //! The conditional Black estimator.
 
-use scmc_core::{Block, ConditionallyLognormal, Integrand, Result};
+use scmc_core::{
+    Block, ConditionallyGaussian, ConditionallyLognormal, GaussianLaw, Integrand, Result,
+};
 use scmc_simd::{dispatch, vector::Isa};
 
 use crate::strip::Strip;
@@ -17,6 +19,8 @@ struct Leg {
 
 pub(crate) struct ConditionalBlack<'a> {
     model: &'a dyn ConditionallyLognormal,
+    /// The same model, if it is to be given normal scores.
+    of_scores: Option<&'a dyn ConditionallyGaussian>,
     legs: Vec<Leg>,
     digital: bool,
     forward: f64,
@@ -51,6 +55,7 @@ impl<'a> ConditionalBlack<'a> {
         let legs = contract.strikes.iter().map(leg).collect();
         Self {
             model,
+            of_scores: None,
             legs,
             digital,
             forward,
@@ -65,17 +70,41 @@ impl<'a> ConditionalBlack<'a> {
         self.legs.iter().map(|leg| self.discount * leg.parity).collect()
     }
 
-    /// The law of the spot at each point.
+    /// Takes normal scores and not uniforms, if that is allowed and saves the model a conversion.
+    pub(crate) fn by_scores(self, is_allowed: bool) -> Self {
+        let suits = |model: &&dyn ConditionallyGaussian| {
+            is_allowed && model.takes_scores() && model.factor_dimension() == self.dimension()
+        };
+        Self { of_scores: self.model.as_gaussian().filter(suits), ..self }
+    }
+
+    pub(crate) fn takes_scores(&self) -> bool {
+        self.of_scores.is_some()
+    }
+
+    /// The law of the spot at each point: see [`ConditionallyLognormal::conditional_law`].
     pub(crate) fn law(&self, points: &Block) -> Result<Block> {
         let mut law = Block::new(2, points.samples())?;
-        self.model.conditional_law(points, &mut law)?;
+        let Some(model) = self.of_scores else {
+            self.model.conditional_law(points, &mut law)?;
+            return Ok(law);
+        };
+        let mut path = GaussianLaw::default();
+        model.gaussian_law_of_scores(points, &mut path)?;
+        let last = model.layout().forwards().len() - 1;
+        law.row_mut(1).copy_from_slice(path.clocks.row(last));
+        let ends = path.means.row(last).iter().zip(path.clocks.row(last));
+        law.row_mut(0)
+            .iter_mut()
+            .zip(ends)
+            .for_each(|(log, (mean, clock))| *log = mean + 0.5 * clock);
         Ok(law)
     }
 
-    pub(crate) fn value(&self, law: &Block, values: &mut Block) -> Result<()> {
-        values.reshape(self.outputs(), law.samples())?;
-        dispatch!(isa => self.kernel(isa, law, values));
-        Ok(())
+    pub(crate) fn value(&self, law: &Block) -> Result<Block> {
+        let mut values = Block::new(self.outputs(), law.samples())?;
+        dispatch!(isa => self.kernel(isa, law, &mut values));
+        Ok(values)
     }
 
     #[inline(always)]
@@ -117,6 +146,7 @@ impl Integrand for ConditionalBlack<'_> {
     }
 
     fn evaluate(&self, points: &Block, values: &mut Block) -> Result<()> {
-        self.value(&self.law(points)?, values)
+        *values = self.value(&self.law(points)?)?;
+        Ok(())
     }
 }

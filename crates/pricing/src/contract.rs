@@ -152,9 +152,9 @@ pub trait Preintegrable: Contract {
     /// `values` for each output.
     fn mean_payoff(&self, lines: &Lines<'_>, values: &mut Block) -> Result<()>;
 
-    /// The same for several bumps of one block of lines, if it can do that faster than one by one.
+    /// The same for one block of lines and its bumps, if it can do that faster than one by one.
     #[doc(hidden)]
-    fn mean_payoffs_of_moved(&self, _family: &[Lines<'_>], _values: &mut [Block]) -> bool {
+    fn mean_payoffs(&self, _family: &[Lines<'_>], _values: &mut [Block]) -> bool {
         false
     }
 }

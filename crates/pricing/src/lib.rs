@@ -16,6 +16,7 @@ mod pricer;
 mod sampled;
 mod source;
 mod strip;
+mod untouched;
 
 pub use bachelier::Bachelier;
 pub use black::Black;

@@ -1,11 +1,11 @@
 //! A path's log-spots, as lines in one normal score.
 
 use scmc_core::{Block, PathLayout};
-use scmc_simd::dispatch;
 use scmc_simd::vector::{Isa, Vector};
 
 use crate::Payoff;
 use crate::source::extremes::Excursion;
+use crate::untouched::{self, Interval};
 
 /// No normal score goes beyond this.
 pub(crate) const FAR: f64 = 60.0;
@@ -48,7 +48,13 @@ pub(crate) struct Between<'a> {
 impl Between<'_> {
     /// The excursion before `date` on one side, for the paths from `at` on.
     #[inline(always)]
-    fn excursion<S: Isa>(&self, isa: S, side: f64, date: usize, at: usize) -> Excursion<S> {
+    pub(crate) fn excursion<S: Isa>(
+        &self,
+        isa: S,
+        side: f64,
+        date: usize,
+        at: usize,
+    ) -> Excursion<S> {
         let uniform = isa.load(&self.uniforms.row(self.first + date)[at..]);
         let uniform = if self.is_mirrored { 1.0 - uniform } else { uniform };
         Excursion::new(
@@ -71,89 +77,12 @@ impl Lines<'_> {
     }
 
     /// The same for the first so many dates.
-    pub(crate) fn untouched_until(
-        &self,
-        dates: usize,
-        lower: f64,
-        upper: f64,
-    ) -> (Vec<f64>, Vec<f64>) {
-        let limit = |side: f64, barrier: f64| {
-            let mut limits = vec![FAR; self.intercepts.samples()];
-            if side * barrier < f64::MAX {
-                dispatch!(isa => self.tighten(isa, dates, side, barrier, &mut limits));
-            }
-            limits.iter().map(|limit| side * limit.max(-FAR)).collect()
-        };
-        (limit(-1.0, lower), limit(1.0, upper))
-    }
-
-    /// Lowers `limits` to the greatest `side` × z at which the barrier on that side is not touched.
-    #[inline(always)]
-    fn tighten<S: Isa>(&self, isa: S, dates: usize, side: f64, barrier: f64, limits: &mut [f64]) {
-        let (samples, plain) = (limits.len(), log_level(barrier));
-        let less = |offset: f64| if offset == 0.0 { plain } else { log_level(barrier - offset) };
-        for date in 0..dates.min(self.slopes.rows()) {
-            // A dividend at this date moves the barrier only once the interval is over.
-            let (during, after) =
-                (less(self.layout.starting_offsets()[date]), less(self.layout.offsets()[date]));
-            let nearer =
-                if self.between.is_some() && during * side < after * side { during } else { after };
-            for at in isa.groups(samples) {
-                let Line { intercept, slope } = self.line(isa, date, at);
-                let mut limit = isa.load(&limits[at..]).min((nearer - intercept) * side / slope);
-                if let Some(between) = &self.between {
-                    let today =
-                        Line { intercept: isa.splat(between.log_spot), slope: isa.splat(1e-200) };
-                    let start = if date > 0 { self.line(isa, date - 1, at) } else { today };
-                    let rooms = [(during - start.intercept) * side, (during - intercept) * side];
-                    let excursion = between.excursion(isa, side, date, at);
-                    limit =
-                        limit.min(crossing(excursion, (rooms[0], start.slope), (rooms[1], slope)));
-                }
-                limit.store(&mut limits[at..]);
-            }
-        }
-        let today = less(self.layout.starting_offsets()[0]);
-        if self.between.is_some_and(|between| (today - between.log_spot) * side <= 0.0) {
-            limits.fill(-FAR);
-        }
-    }
-
-    /// [`untouched_until`](Self::untouched_until) at the dates alone, for lines that differ only in their
-    /// shifts and layouts. They share the loads and the division.
-    pub(crate) fn all_untouched(
-        family: &[Self],
-        dates: usize,
-        lower: f64,
-        upper: f64,
-    ) -> Vec<(Vec<f64>, Vec<f64>)> {
-        let Lines { intercepts, slopes, .. } = family[0];
-        let limits = |side: f64, barrier: f64| {
-            let mut limits = vec![vec![FAR; slopes.samples()]; family.len()];
-            let (mut per_slope, plain) = (vec![0.0; slopes.samples()], log_level(barrier));
-            let dates = if side * barrier < f64::MAX { dates.min(slopes.rows()) } else { 0 };
-            dispatch!(isa => for date in 0..dates {
-                for at in isa.groups(per_slope.len()) {
-                    (side / isa.load(&slopes.row(date)[at..])).store(&mut per_slope[at..]);
-                }
-                for (lines, limits) in family.iter().zip(&mut limits) {
-                    let offset = lines.layout.offsets()[date];
-                    let level = if offset == 0.0 { plain } else { log_level(barrier - offset) } - lines.shift(date);
-                    let each = limits.iter_mut().zip(intercepts.row(date).iter().zip(&per_slope));
-                    for (limit, (intercept, per_slope)) in each {
-                        let own = (level - intercept) * per_slope;
-                        *limit = if own < *limit { own } else { *limit };
-                    }
-                }
-            });
-            limits.iter_mut().flatten().for_each(|limit| *limit = side * limit.max(-FAR));
-            limits
-        };
-        limits(-1.0, lower).into_iter().zip(limits(1.0, upper)).collect()
+    pub(crate) fn untouched_until(&self, dates: usize, lower: f64, upper: f64) -> Interval {
+        untouched::intervals(&[*self], dates, lower, upper).swap_remove(0)
     }
 
     #[inline(always)]
-    fn shift(&self, date: usize) -> f64 {
+    pub(crate) fn shift(&self, date: usize) -> f64 {
         self.shifts.get(date).copied().unwrap_or(0.0)
     }
 
@@ -224,25 +153,8 @@ impl Lines<'_> {
 }
 
 /// The logarithm of a level. One of 0 or less gets a finite value that no path reaches.
-fn log_level(level: f64) -> f64 {
+pub(crate) fn log_level(level: f64) -> f64 {
     if level > 0.0 { level.ln() } else { -1e6 }
-}
-
-/// The z at which a step's peak just reaches the barrier, given the room at each of its ends as a
-/// falling line in z. That is the smaller root of (p − bz)(q − cz) = reach.
-#[inline(always)]
-fn crossing<S: Isa>(
-    excursion: Excursion<S>,
-    (start_room, b): (Vector<S>, Vector<S>),
-    (end_room, c): (Vector<S>, Vector<S>),
-) -> Vector<S> {
-    let (p, q) = (start_room - excursion.shift, end_room - excursion.shift);
-    let (sum, difference, product) = (p.mul_add(c, q * b), p.mul_add(c, -q * b), b * c);
-    let root = difference.mul_add(difference, product * excursion.reach * 4.0).sqrt();
-    // One of the two forms of the root is free of cancellation.
-    let is_positive = sum.gt(0.0);
-    let numerator = is_positive.select(p.mul_add(q, -excursion.reach) * 2.0, sum - root);
-    numerator / is_positive.select(sum + root, product * 2.0)
 }
 
 /// The probability that z lies between two limits, from whichever tail keeps its digits.

@@ -62,57 +62,58 @@ impl<'a> Sampled<'a> {
         }
     }
 
-    /// [`Integrand::evaluate`], on an input that is already cut in two. The `others` must be ones that
-    /// it [can rescale](Self::can_rescale_to) its paths to, and each has a block of `values`.
-    pub(crate) fn evaluate_with(
-        &self,
-        others: &[&Self],
-        input: &Input<'_>,
-        own: &mut Block,
-        values: &mut [Block],
-    ) -> Result<()> {
-        let (outputs, samples) = (self.contract.outputs(), input.model.samples());
-        for (sampled, values) in
-            [&self].into_iter().chain(others).zip([&mut *own].into_iter().chain(&mut *values))
-        {
-            values.reshape(sampled.outputs(), samples)?;
-            values.values_mut().fill(0.0);
-        }
-        let layout = self.source.model.layout();
-        if let Valuation::Integrated(contract) = self.valuation {
-            let shifts: Vec<_> =
-                others.iter().map(|other| other.source.log_shifts(&self.source)).collect();
-            let mut payoffs = vec![Block::new(outputs, samples)?; others.len().max(1)];
-            return self.source.with_lines(input, |lines| {
-                contract.mean_payoff(lines, &mut payoffs[0])?;
-                self.add_half(lines, &payoffs[0], own)?;
-                let moved: Vec<_> = others
-                    .iter()
-                    .zip(&shifts)
-                    .map(|(other, shifts)| other.source.moved(lines, shifts))
-                    .collect();
-                if !moved.is_empty() && !contract.mean_payoffs_of_moved(&moved, &mut payoffs) {
-                    others.iter().zip(&moved).zip(&mut payoffs).try_for_each(
-                        |((other, lines), payoffs)| other.mean_payoff_of_moved(lines, payoffs),
-                    )?;
-                }
-                let mut all = others.iter().zip(&moved).zip(payoffs.iter().zip(&mut *values));
-                all.try_for_each(|((other, lines), (payoffs, values))| {
-                    other.add_half(lines, payoffs, values)
-                })
-            });
-        } else if let Some((model, strikes)) = &self.hedges {
+    /// The payoffs and the controls of each of a family, on the paths of the first. It must be able to
+    /// [rescale](Self::can_rescale_to) them to the others'.
+    pub(crate) fn evaluate_family(family: &[&Self], input: &Input<'_>) -> Result<Vec<Block>> {
+        let (first, samples) = (family[0], input.model.samples());
+        let blocks = family.iter().map(|member| Block::new(member.outputs(), samples));
+        let mut values = blocks.collect::<Result<Vec<_>>>()?;
+        let layout = first.source.model.layout();
+        if let Valuation::Integrated(contract) = first.valuation {
+            Self::integrate(family, contract, input, &mut values)?;
+        } else if let Some((model, strikes)) = &first.hedges {
             let (mut drawn, mut gains) = (Drawn::default(), Block::default());
             model.simulate_hedged(&input.model, strikes, &mut drawn.spots, &mut gains)?;
-            own.values_mut()[outputs * samples..].copy_from_slice(gains.values());
-            return self.value(&drawn.paths(layout), own);
+            values[0].values_mut()[first.contract.outputs() * samples..]
+                .copy_from_slice(gains.values());
+            first.value(&drawn.paths(layout), &mut values[0])?;
+        } else {
+            let (drawn, mut spots) = (first.source.draw(input)?, Block::default());
+            first.value(&drawn.paths(layout), &mut values[0])?;
+            for (other, values) in family.iter().zip(&mut values).skip(1) {
+                other.value(
+                    &drawn.rescaled(layout, other.source.model.layout(), &mut spots)?,
+                    values,
+                )?;
+            }
         }
-        let (drawn, mut spots) = (self.source.draw(input)?, Block::default());
-        for (other, values) in others.iter().zip(values) {
-            other
-                .value(&drawn.rescaled(layout, other.source.model.layout(), &mut spots)?, values)?;
-        }
-        self.value(&drawn.paths(layout), own)
+        Ok(values)
+    }
+
+    /// Adds each member's means over z, for a mirrored pair of bridges.
+    fn integrate(
+        family: &[&Self],
+        contract: &dyn Preintegrable,
+        input: &Input<'_>,
+        sums: &mut [Block],
+    ) -> Result<()> {
+        let (source, others) = (&family[0].source, &family[1..]);
+        let shifts: Vec<_> = others.iter().map(|other| other.source.log_shifts(source)).collect();
+        let mut payoffs =
+            vec![Block::new(contract.outputs(), input.model.samples())?; family.len()];
+        source.with_lines(input, |lines| {
+            let moved =
+                others.iter().zip(&shifts).map(|(other, shifts)| other.source.moved(lines, shifts));
+            let all: Vec<_> = [*lines].into_iter().chain(moved).collect();
+            let is_done = contract.mean_payoffs(&all, &mut payoffs);
+            for (place, (member, lines)) in family.iter().zip(&all).enumerate() {
+                if !is_done {
+                    member.mean_payoff(lines, &mut payoffs[place])?;
+                }
+                member.add_half(lines, &payoffs[place], &mut sums[place])?;
+            }
+            Ok(())
+        })
     }
 
     /// Writes the payoffs and the controls of whole paths.
@@ -137,9 +138,12 @@ impl<'a> Sampled<'a> {
         Ok(())
     }
 
-    /// A contract may read the intercepts itself, so it gets a copy that has the shifts in it.
-    fn mean_payoff_of_moved(&self, lines: &Lines<'_>, payoffs: &mut Block) -> Result<()> {
+    fn mean_payoff(&self, lines: &Lines<'_>, payoffs: &mut Block) -> Result<()> {
         let Valuation::Integrated(contract) = self.valuation else { return Ok(()) };
+        if lines.shifts.is_empty() {
+            return contract.mean_payoff(lines, payoffs);
+        }
+        // A contract may read the intercepts itself, so it gets a copy that has the shifts in it.
         let mut intercepts = Block::default();
         intercepts.reshape(lines.intercepts.rows(), lines.intercepts.samples())?;
         dispatch!(_isa => for (date, shift) in lines.shifts.iter().enumerate() {
@@ -179,6 +183,7 @@ impl Integrand for Sampled<'_> {
     }
 
     fn evaluate(&self, points: &Block, values: &mut Block) -> Result<()> {
-        self.evaluate_with(&[], &self.source.split(points)?, values, &mut [])
+        *values = Self::evaluate_family(&[self], &self.source.split(points)?)?.swap_remove(0);
+        Ok(())
     }
 }

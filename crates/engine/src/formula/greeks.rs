@@ -56,16 +56,14 @@ fn bumped(job: &Job<'_>, scheme: Scheme, factor: RiskFactor, by: f64) -> Result<
 
 /// Adds the wanted Greeks to the values that this scheme found.
 pub(super) fn add(job: &Job<'_>, scheme: Scheme, values: &mut [Value]) -> Result<()> {
-    let Request { trade, accuracy, .. } = job.request;
     let risk = job.asset.risk_factors(&grid(job)?)?;
-    let is_on_asset = !trade.payoff.is_digital() && job.style() != Style::Variance;
-    let size = if is_on_asset { risk.widths[1] } else { job.scale() };
     let of_expansion = |value: &Value| if value.bias.is_none() { value.error } else { 0.0 };
     let biases: Vec<_> = values.iter().map(of_expansion).collect();
-    let wanted = (&job.pricer_greeks()[..], accuracy.greek_tol);
-    let found = scmc_pricing::formula_greeks(&risk, wanted, (size, &biases), |factor, by| {
-        bumped(job, scheme, factor, by)
-    });
+    let wanted = (&job.pricer_greeks()[..], job.request.accuracy.greek_tol);
+    let found =
+        scmc_pricing::formula_greeks(&risk, wanted, (job.spread(), &biases), |factor, by| {
+            bumped(job, scheme, factor, by)
+        });
     job.share_out(&found.map_err(explain)?, values);
     Ok(())
 }

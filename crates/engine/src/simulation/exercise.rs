@@ -47,10 +47,12 @@ pub(super) fn fit(job: &Job<'_>, paths: &dyn PathModel) -> Result<ExerciseRule> 
     // A run of fixed size has no tolerance to refine the rule to, so its fit is of that size too.
     let most = MAX_UNREFINED_PATHS.min(Bermudan::MAX_POINTS / paths.layout().forwards().len());
     let as_the_run = accuracy.paths.map(|count| (count as usize).max(TRIAL_PATHS).min(most));
+    // The slope of the loss counts in a Greek's error, and a better fit costs little beside their run.
+    let share = if job.default_greek_aim().is_some() { LOSS_SHARE / 3.0 } else { LOSS_SHARE };
     let contract = match (method.fit_paths.or(as_the_run), accuracy.rel_tol) {
         (Some(count), _) => contract(job)?.fit_paths(count),
         (_, Some(rel_tol)) => contract(job)?.loss(0.0, LOSS_SHARE * rel_tol),
-        _ => contract(job)?.loss(LOSS_SHARE * job.aim(0.0), 0.0),
+        _ => contract(job)?.loss(share * job.aim(0.0), 0.0),
     };
     contract.fit(paths, method.seed)
 }

@@ -18,9 +18,9 @@ const FIRST_MONITORING_DATES: usize = 16;
 /// With a relative tolerance, steps are chosen for a price of this share of the scale.
 const USUAL_PRICE: f64 = 0.01;
 /// The slope of the steps' bias counts in a Greek's error. With fewer dates than this, it costs little
-/// to choose the steps for this share of the tolerance.
+/// to choose the steps for a tolerance of this share of how much the payoff varies.
 const FEW_DATES: usize = 100;
-const GREEKS_SHARE: f64 = 0.2;
+const GREEKS_SHARE: f64 = 1.2e-4;
 
 /// With the request, this fixes the value of every path.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -79,8 +79,11 @@ fn stepped_grid(job: &Job<'_>, dates: usize, steps: usize, is_graded: bool) -> R
 /// The tolerance that short steps are chosen for, before any price is known.
 fn tolerance_of_steps(job: &Job<'_>) -> f64 {
     let dates = job.request.trade.grid().ok().flatten().map_or(usize::MAX, |grid| grid.steps());
-    let share = if job.bumps_variance() && dates < FEW_DATES { GREEKS_SHARE } else { 1.0 };
-    share * job.aim(USUAL_PRICE * job.scale())
+    let usual = job.aim(USUAL_PRICE * job.scale());
+    match job.bumps_variance() && dates < FEW_DATES {
+        true => usual.min(GREEKS_SHARE * job.spread()).max(0.1 * usual),
+        false => usual,
+    }
 }
 
 /// The planner of short steps, if they are faster than exact ones.

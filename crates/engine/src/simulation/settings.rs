@@ -74,6 +74,7 @@ pub(super) fn pricer(job: &Job<'_>, table_accuracy: f64, dimension: usize) -> Pr
         .into_iter()
         .fold(pricer, Pricer::greek_tolerance)
         .greeks(&job.pricer_greeks())
+        .greek_aim(job.default_greek_aim())
         .points(points)
         .ordering(ordering)
         .mean_shift(mean_shift)

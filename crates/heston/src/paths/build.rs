@@ -25,11 +25,21 @@ impl PiecewiseHeston {
     /// Prepares a scheme on a grid, as [`Heston::paths`] does. A step that would cross a break is cut
     /// there. Each piece has its own tables, and [`Scheme::Grzelak`] allows only one piece.
     pub fn paths(&self, scheme: Scheme, grid: TimeGrid) -> Result<HestonPaths> {
+        self.paths_after(&Steps::new(), scheme, grid)
+    }
+
+    /// The same, with any tables of these `earlier` steps that still hold.
+    pub(super) fn paths_after(
+        &self,
+        earlier: &Steps,
+        scheme: Scheme,
+        grid: TimeGrid,
+    ) -> Result<HestonPaths> {
         let (model, first) = (self.without_idle_correlation(), *self.first());
         first.check_expiry(grid.expiry())?;
         let runs = model.runs(&grid);
         let times: Vec<_> = runs.iter().flat_map(Run::step_times).collect();
-        let steps = model.steps(scheme, &grid, &runs)?;
+        let steps = model.steps(earlier, scheme, &grid, &runs)?;
 
         let (per_step, dates) = (scheme.uniforms(), grid.dates().to_vec());
         let (own, heavy_tail) = (times.len() * per_step, model.has_heavy_tail(grid.expiry()));
@@ -79,12 +89,19 @@ impl PiecewiseHeston {
         })
     }
 
-    fn steps(&self, scheme: Scheme, grid: &TimeGrid, runs: &[Run]) -> Result<Steps> {
+    fn steps(
+        &self,
+        earlier: &Steps,
+        scheme: Scheme,
+        grid: &TimeGrid,
+        runs: &[Run],
+    ) -> Result<Steps> {
         let whole = |starts_today| Whole {
             expiry: grid.expiry(),
             steps: runs.iter().map(|run| run.count).sum(),
             deviation: self.mean_integral(grid.expiry()).sqrt(),
             starts_today,
+            earlier,
         };
         let pieces: Vec<_> = runs.chunk_by(|a, b| a.piece == b.piece).collect();
         if let [only] = pieces[..] {

@@ -57,8 +57,11 @@ impl PiecewiseHeston {
         let wild_sigma = (variance * (1.0 / expiry + kappa[0])).sqrt();
         let rho_scale = 1.2 - rho[0].abs().max(rho[1].abs());
         let sigma = Reach::new(sigma, 0.0..=1e3, sigma[0].max(wild_sigma));
+        // v₀ is all of the variance at first, and only a part of it over the whole time.
+        let (from_theta, per_v0) = self.integral_line(0.0, expiry);
+        let v0_scale = (v0.midpoint(variance) * (v0 + from_theta / per_v0).max(1e-10)).sqrt();
         let parameters = vec![
-            ("v0", Reach::new([v0; 2], 0.0..=1e4, v0.midpoint(variance))),
+            ("v0", Reach::new([v0; 2], 0.0..=1e4, v0_scale)),
             ("kappa", Reach::new(kappa, 0.0..=1e8, kappa[0].max(1.0 / expiry))),
             ("theta", Reach::new(theta, 0.0..=1e4, theta_scale)),
             ("sigma", sigma.clone().changing_form(*sigma.room.start() == 0.0)),
@@ -128,7 +131,7 @@ impl Bumpable for HestonPaths {
                 let layout = self.layout.clone().with_market(forward, discount, |_| 0.0)?;
                 Self { model: model.clone(), given, layout, ..self.clone() }
             }
-            false => given.paths(self.scheme, grid.clone())?,
+            false => given.paths_after(&self.steps, self.scheme, grid.clone())?,
         };
         // Later prices depend on the state and the time left, and on none of these.
         if self.keeps_steps(factor) || factor == RiskFactor::Time {

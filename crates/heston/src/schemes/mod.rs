@@ -87,13 +87,15 @@ pub(crate) type Steps = Vec<Arc<dyn Step>>;
 
 /// What a piece's steps need to know of the whole path.
 #[derive(Clone, Copy)]
-pub(crate) struct Whole {
+pub(crate) struct Whole<'a> {
     pub(crate) expiry: f64,
     pub(crate) steps: usize,
     /// The root of the mean integrated variance.
     pub(crate) deviation: f64,
     /// Whether this is the first piece, whose variance at the start is known.
     pub(crate) starts_today: bool,
+    /// The steps before a bump, whose tables may serve again.
+    pub(crate) earlier: &'a [Arc<dyn Step>],
 }
 
 impl Scheme {
@@ -117,7 +119,7 @@ impl Scheme {
     }
 
     /// The steps of one piece of the model, on a grid that starts where that piece does.
-    pub(crate) fn steps(self, model: &Heston, grid: &TimeGrid, whole: Whole) -> Result<Steps> {
+    pub(crate) fn steps(self, model: &Heston, grid: &TimeGrid, whole: Whole<'_>) -> Result<Steps> {
         let inversion =
             |tolerance| Inversion::new(&model.variance_process(), tolerance).map(Arc::new);
         match self {
@@ -187,13 +189,13 @@ fn shared<S: Step + 'static>(grid: &TimeGrid, build: impl Fn(f64) -> Result<S>) 
 /// If every draw erred the same way, the log-spot would move by √steps times its own deviation,
 /// and the level of the variance would move the price as σ times the time that it persists. A table's
 /// errors oscillate, so prices move by a hundredth of that bound or less; a tenth is allowed for.
-fn draw_tolerance(model: &Heston, whole: Whole, accuracy: f64) -> f64 {
+fn draw_tolerance(model: &Heston, whole: Whole<'_>, accuracy: f64) -> f64 {
     let (deviation, persistence) = (whole.deviation, whole.expiry.min(model.kappa.recip()));
     let leverage = (deviation + 0.2 * model.sigma * persistence).clamp(0.5, 10.0);
     (10.0 * accuracy / (leverage * (whole.steps as f64).sqrt())).clamp(2e-9, 1e-4)
 }
 
-fn short_steps(model: &Heston, grid: &TimeGrid, whole: Whole, accuracy: f64) -> Result<Steps> {
+fn short_steps(model: &Heston, grid: &TimeGrid, whole: Whole<'_>, accuracy: f64) -> Result<Steps> {
     let accuracy = check::within("accuracy", accuracy, 1e-9..=1e-3)?;
     require_correction(grid, |grid| {
         grid.intervals().all(|(_, length)| Weights::new(model, length).has_correction())
@@ -202,14 +204,19 @@ fn short_steps(model: &Heston, grid: &TimeGrid, whole: Whole, accuracy: f64) -> 
     // A defect moves a price by about a tenth of itself, in standard deviations of the log-spot.
     let tolerance = 10.0 * accuracy / whole.deviation;
     let tolerance = if model.sigma == 0.0 { f64::INFINITY } else { tolerance };
-    let table = Arc::new(TransitionTable::new(process.step_law(1.0).shape, tolerance)?);
+    let shape = process.step_law(1.0).shape;
+    let mut tables = whole.earlier.iter().filter_map(|step| step.transition_table());
+    let table = match tables.find(|table| table.shape == shape) {
+        Some(table) => table.clone(),
+        None => Arc::new(TransitionTable::new(shape, tolerance)?),
+    };
     shared(grid, |length| Ok(ShortStep::new(Weights::new(model, length), table.clone())))
 }
 
 fn qe_steps(
     model: &Heston,
     grid: &TimeGrid,
-    whole: Whole,
+    whole: Whole<'_>,
     trapezoid: bool,
     martingale: bool,
 ) -> Result<Steps> {

@@ -2,9 +2,12 @@
 
 use std::cell::Cell;
 use std::ops::Range;
+use std::sync::Arc;
 
 use scmc_core::{Block, Error, Result};
 use scmc_simd::dispatch;
+
+use super::short::TransitionTable;
 
 /// The most paths that advance together. Their state then stays in the L1 cache.
 pub(crate) const BATCH: usize = 256;
@@ -82,6 +85,11 @@ pub(crate) trait Step: std::fmt::Debug + Send + Sync {
 
     /// The variance of the spot's own noise over the integral, unless that is 1 − ρ².
     fn own_share(&self) -> Option<f64> {
+        None
+    }
+
+    /// Its table, if it is a short step.
+    fn transition_table(&self) -> Option<&Arc<TransitionTable>> {
         None
     }
 }

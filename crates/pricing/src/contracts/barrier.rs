@@ -7,6 +7,7 @@ use scmc_simd::vector::{Isa, Vector};
 use crate::lines::{FAR, chance_between};
 use crate::paths::fold_first_rows;
 use crate::strip::Strip;
+use crate::untouched::{self, Interval};
 use crate::{Contract, Lines, Paths, Payoff, Preintegrable};
 
 /// An upper barrier this many forwards high no longer bounds a call in any useful way.
@@ -266,12 +267,7 @@ impl Barrier {
         value
     }
 
-    fn write_means(
-        &self,
-        lines: &Lines<'_>,
-        (lows, mut highs): (Vec<f64>, Vec<f64>),
-        values: &mut Block,
-    ) {
+    fn write_means(&self, lines: &Lines<'_>, (lows, mut highs): Interval, values: &mut Block) {
         if self.is_touched {
             highs.fill(-FAR);
         }
@@ -292,11 +288,8 @@ impl Preintegrable for Barrier {
         Ok(())
     }
 
-    fn mean_payoffs_of_moved(&self, family: &[Lines<'_>], values: &mut [Block]) -> bool {
-        if self.continuous {
-            return false;
-        }
-        let limits = Lines::all_untouched(family, self.fixings, self.corridor.0, self.corridor.1);
+    fn mean_payoffs(&self, family: &[Lines<'_>], values: &mut [Block]) -> bool {
+        let limits = untouched::intervals(family, self.fixings, self.corridor.0, self.corridor.1);
         for ((lines, limits), values) in family.iter().zip(limits).zip(values) {
             self.write_means(lines, limits, values);
         }

@@ -98,6 +98,7 @@ pub(super) fn fit(right: &Right<'_>, blocks: &[Drawn], design: Design) -> Result
     let policies = inductions.into_iter().map(|induction| induction.policy).collect();
     Ok(Fitted {
         policies,
+        hedge: None,
         control,
         loss,
         remainder,

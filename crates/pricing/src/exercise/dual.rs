@@ -145,7 +145,11 @@ impl Gap<'_> {
     /// The premiums that the rule takes from date `first` on.
     fn taken(&self, drawn: &Drawn, output: usize, first: usize) -> Result<Vec<f64>> {
         let policy = &self.rule.parts.strikes[output].policies[..1];
-        Ok(self.rule.follow(&drawn.paths(self.layout()), output, policy, first)?.remove(0).premiums)
+        Ok(self
+            .rule
+            .follow(&drawn.paths(self.layout()), output, (policy, None), first)?
+            .remove(0)
+            .premiums)
     }
 
     fn measure_deviations(&self, seed: u64) -> Result<Vec<f64>> {

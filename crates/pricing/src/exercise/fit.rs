@@ -23,6 +23,8 @@ const BLOCK: usize = 64;
 /// The paths of a fit with no tolerance, and the first of one with a tolerance.
 const USUAL_PATHS: usize = 1 << 17;
 const FIRST_PATHS: usize = 1 << 12;
+/// The most of them that a hedge is fitted on.
+const HEDGE_PATHS: usize = 1 << 13;
 
 /// A call or a put that may be exercised at any of the model's dates.
 ///
@@ -157,7 +159,14 @@ impl Bermudan {
             uses_puts: puts.is_some(),
             table_error: table_error * layout.discount(),
         };
-        Ok(ExerciseRule::new(parts, puts, layout.clone()))
+        let mut rule = ExerciseRule::new(parts, puts, layout.clone());
+        let blocks = &sample.blocks[..sample.blocks.len().min(HEDGE_PATHS / BLOCK)];
+        for output in 0..self.strip.strikes.len() {
+            Update::new(Stage::Fit, output as u64, Some(self.strip.strikes.len() as u64))
+                .report()?;
+            rule.parts.strikes[output].hedge = rule.fit_hedge(output, blocks)?;
+        }
+        Ok(rule)
     }
 }
 

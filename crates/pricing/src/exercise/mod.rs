@@ -10,6 +10,8 @@ mod bump;
 mod continuation;
 mod dual;
 mod fit;
+mod follow;
+mod hedge;
 mod premium;
 mod rule;
 

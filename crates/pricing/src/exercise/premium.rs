@@ -66,6 +66,15 @@ impl Right<'_> {
             + discount * self.expected_last(date).1
     }
 
+    /// The most that exercise at `date` usually earns over the European option.
+    pub(super) fn most_earned(&self, date: usize) -> f64 {
+        let (carry, interest) =
+            (self.carry(date) * self.layout.forwards()[date], self.interest(date));
+        let gains =
+            if self.payoff == Payoff::Call { [carry, -interest] } else { [interest, -carry] };
+        gains.into_iter().filter(|gain| *gain > ROUNDING * self.layout.forward()).sum()
+    }
+
     /// Whether the margin moves one way with the spot, and so can stand in for it in a regression.
     /// With a negative dividend yield it has a peak.
     fn margin_is_monotone(&self, date: usize) -> bool {
@@ -89,6 +98,23 @@ impl Right<'_> {
         date: usize,
         premiums: &mut Premiums,
     ) -> Result<bool> {
+        let may_pay = self.before_puts(paths, date, premiums);
+        may_pay.then(|| self.subtract_puts(paths, date, premiums)).transpose()?;
+        Ok(may_pay)
+    }
+
+    /// Fills them whether or not any path may exercise.
+    pub(super) fn at_all(
+        &self,
+        paths: &Paths<'_>,
+        date: usize,
+        premiums: &mut Premiums,
+    ) -> Result<bool> {
+        let may_pay = self.before_puts(paths, date, premiums);
+        self.subtract_puts(paths, date, premiums).map(|()| may_pay)
+    }
+
+    fn before_puts(&self, paths: &Paths<'_>, date: usize, premiums: &mut Premiums) -> bool {
         let (spots, side) = (paths.spots.row(date), self.payoff.side());
         let Premiums { values, margins } = premiums;
         values.resize(spots.len(), 0.0);
@@ -107,7 +133,12 @@ impl Right<'_> {
             let over_forward = if self.holds_forward() { spot.mul_add(carry, -interest) } else { paid };
             over_forward.store(&mut values[at..]);
         });
-        let Some(puts) = self.puts.filter(|_| may_pay) else { return Ok(may_pay) };
+        may_pay
+    }
+
+    fn subtract_puts(&self, paths: &Paths<'_>, date: usize, premiums: &mut Premiums) -> Result<()> {
+        let Some(puts) = self.puts else { return Ok(()) };
+        let (spots, Premiums { values, margins }) = (paths.spots.row(date), premiums);
         let mut later = vec![0.0; spots.len()];
         let factors = if paths.factors.rows() > 0 { paths.factors.row(date) } else { &[] };
         puts.later_puts(date, self.strike, (spots, factors), &mut later)?;
@@ -117,7 +148,7 @@ impl Right<'_> {
             let margin = premium.min(isa.load(&margins[at..]));
             self.beyond_rounding(isa.load(&spots[at..]), margin).1.store(&mut margins[at..]);
         });
-        Ok(true)
+        Ok(())
     }
 
     #[inline(always)]

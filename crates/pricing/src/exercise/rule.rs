@@ -4,12 +4,15 @@ use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
 use scmc_core::{Block, Error, EuropeanPuts, PathLayout, PathModel, Result, check};
-use scmc_simd::{dispatch, vector::Isa};
 
 use super::continuation::Continuation;
-use super::premium::{Premiums, Right};
+use super::hedge::Hedge;
+use super::premium::Right;
 use crate::strip::Strip;
 use crate::{Contract, Paths, Payoff};
+
+/// A hedge usually holds under this many European options, and has their error.
+const HEDGED: f64 = 0.3;
 
 /// A way to exercise: for each date but the last, what exercising gains, if it is allowed.
 pub(super) type Policy = Vec<Option<Continuation>>;
@@ -20,6 +23,8 @@ pub(super) type Policy = Vec<Option<Continuation>>;
 pub(super) struct Fitted {
     /// The policy on every date. To extrapolate, then one on every second date.
     pub(super) policies: Vec<Policy>,
+    /// What takes the noise out of its premium, if anything does.
+    pub(super) hedge: Option<Hedge>,
     /// The control's value today.
     pub(super) control: f64,
     /// The estimated loss against the best policy.
@@ -71,11 +76,6 @@ impl std::fmt::Debug for ExerciseRule {
     }
 }
 
-/// The weights that take a price's error in 1/dates away.
-fn weights(policies: usize) -> &'static [f64] {
-    if policies == 1 { &[1.0] } else { &[2.0, -1.0] }
-}
-
 impl ExerciseRule {
     pub(super) fn new(
         parts: RuleParts,
@@ -108,7 +108,9 @@ impl ExerciseRule {
         let of = |(fitted, strike): (&Fitted, &f64)| {
             fitted.loss
                 + fitted.remainder
-                + fitted.exercised * self.parts.table_error * strike.abs()
+                + fitted.hedge.as_ref().map_or(fitted.exercised, |_| fitted.exercised.max(HEDGED))
+                    * self.parts.table_error
+                    * strike.abs()
         };
         self.parts.strikes.iter().zip(&self.parts.strip.strikes).map(of).collect()
     }
@@ -151,14 +153,7 @@ impl ExerciseRule {
         if right.puts.is_none() {
             return self.scale(layout);
         }
-        let most_at = |date: usize| {
-            let (carry, interest) =
-                (right.carry(date) * layout.forwards()[date], right.interest(date));
-            let gains =
-                if right.payoff == Payoff::Call { [carry, -interest] } else { [interest, -carry] };
-            gains.into_iter().filter(|gain| *gain > 1e-12 * layout.forward()).sum::<f64>()
-        };
-        (0..layout.forwards().len()).map(most_at).fold(0.0, f64::max)
+        (0..layout.forwards().len()).map(|date| right.most_earned(date)).fold(0.0, f64::max)
     }
 
     pub(super) fn check_dates(&self, layout: &PathLayout) -> Result<()> {
@@ -177,111 +172,6 @@ impl ExerciseRule {
             None => Ok(()),
         }
     }
-
-    /// Follows some policies from date `first` on. For each, gives every path's date of exercise,
-    /// which is the last if it waits to the end, and its premium then.
-    pub(super) fn follow(
-        &self,
-        paths: &Paths<'_>,
-        output: usize,
-        policies: &[Policy],
-        first: usize,
-    ) -> Result<Vec<Stops>> {
-        let (right, last) = (self.right(output), paths.spots.rows() - 1);
-        let mut at_expiry =
-            Stops { dates: vec![last as f64; paths.last().len()], premiums: paths.last().to_vec() };
-        right.at_expiry(paths.last(), &mut at_expiry.premiums);
-        let (mut all, mut premiums) = (vec![at_expiry; policies.len()], Premiums::default());
-        // Going back in time leaves the first exercise.
-        for date in (first..last).rev() {
-            if policies.iter().all(|policy| policy[date].is_none())
-                || !right.at(paths, date, &mut premiums)?
-            {
-                continue;
-            }
-            for (policy, stops) in policies.iter().zip(&mut all) {
-                let Some(continuation) = &policy[date] else { continue };
-                dispatch!(isa => for at in isa.groups(stops.dates.len()) {
-                    let gain = continuation.gain(right.state(isa, paths, date, &premiums, at));
-                    let exercises = isa.load(&premiums.margins[at..]).min(gain).gt(0.0);
-                    exercises.select(date as f64, isa.load(&stops.dates[at..])).store(&mut stops.dates[at..]);
-                    let premium = exercises.select(isa.load(&premiums.values[at..]), isa.load(&stops.premiums[at..]));
-                    premium.store(&mut stops.premiums[at..]);
-                });
-            }
-        }
-        Ok(all)
-    }
-
-    /// Writes each path's `value`, given the output and its stops, weighted over the policies.
-    fn pay_with(
-        &self,
-        paths: &Paths<'_>,
-        values: &mut Block,
-        value: impl Fn(usize, &Stops) -> Vec<f64>,
-    ) -> Result<()> {
-        self.check_dates(paths.layout)?;
-        for (output, fitted) in self.parts.strikes.iter().enumerate() {
-            let row = values.row_mut(output);
-            row.fill(0.0);
-            let all = self.follow(paths, output, &fitted.policies, 0)?;
-            for (stops, weight) in all.iter().zip(weights(all.len())) {
-                row.iter_mut()
-                    .zip(value(output, stops))
-                    .for_each(|(sum, value)| *sum += weight * value);
-            }
-        }
-        Ok(())
-    }
-
-    /// Like [`pay`](Contract::pay) in the mean, under the model that it was fitted under.
-    pub(crate) fn pay_by_premium(&self, paths: &Paths<'_>, values: &mut Block) -> Result<()> {
-        self.pay_with(paths, values, |output, stops| {
-            let mut values: Vec<_> =
-                stops.premiums.iter().map(|premium| premium + self.baselines[output]).collect();
-            if self.right(output).bounds_spot() {
-                replace_spot_at_exercise(&self.right(output), paths, &stops.dates, &mut values);
-            }
-            values
-        })
-    }
-}
-
-/// Where a policy stops each path. Dates are kept as doubles, so that they vectorise.
-#[derive(Clone)]
-pub(super) struct Stops {
-    pub(super) dates: Vec<f64>,
-    pub(super) premiums: Vec<f64>,
-}
-
-/// A call's premium holds the dividends to come, on the spot at exercise. In the mean, those are the
-/// dividends from the first date on, less those that were lost by waiting. A path waits only while
-/// its spot is below the exercise boundary, so that form is bounded.
-fn replace_spot_at_exercise(
-    right: &Right<'_>,
-    paths: &Paths<'_>,
-    stops: &[f64],
-    values: &mut [f64],
-) {
-    let (layout, last) = (right.layout, paths.spots.rows() - 1);
-    if right.carry(0) <= 0.0 {
-        return;
-    }
-    // Only the spot less its offset is a martingale.
-    let offsets = layout.offsets();
-    values
-        .iter_mut()
-        .for_each(|value| *value += right.carry(0) * (layout.forwards()[0] - offsets[0]));
-    for (date, offset) in offsets.iter().enumerate().take(last) {
-        let (carry, (growth, _)) = (right.carry(date), layout.expected_spot(date, date + 1));
-        let lost_by_waiting = carry - right.carry(date + 1) * growth;
-        for ((value, &stop), spot) in values.iter_mut().zip(stops).zip(paths.spots.row(date)) {
-            if stop >= date as f64 {
-                *value -=
-                    (spot - offset) * if stop > date as f64 { lost_by_waiting } else { carry };
-            }
-        }
-    }
 }
 
 impl Contract for ExerciseRule {
@@ -295,7 +185,7 @@ impl Contract for ExerciseRule {
 
     fn pay(&self, paths: &Paths<'_>, values: &mut Block) -> Result<()> {
         let Strip { payoff, strikes } = &self.parts.strip;
-        self.pay_with(paths, values, |output, stops| {
+        self.pay_with(paths, values, false, |output, stops| {
             let paid = |(path, &date): (usize, &f64)| {
                 let spot = paths.spots.row(date as usize)[path];
                 paths.layout.discounts()[date as usize] * payoff.pay(spot, strikes[output])

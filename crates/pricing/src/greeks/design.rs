@@ -16,7 +16,7 @@ const MAX_ROWS: usize = 4096;
 const SMOOTH_STEPS: [f64; 2] = [0.08, 0.05];
 pub(crate) const ROUGH_STEPS: [f64; 2] = [0.2, 0.1];
 /// Those steps suit this tolerance. What they leave out goes as their square.
-const USUAL_TOLERANCE: f64 = 0.03;
+const USUAL_TOLERANCE: f64 = 0.015;
 
 /// The model and the contract after one bump.
 pub(super) struct Scenario {
@@ -47,9 +47,12 @@ pub(crate) struct Design {
     pub(super) differences: Vec<Difference>,
     multiples: Vec<Multiple>,
     tolerance: Option<f64>,
+    aim: Option<(f64, u64)>,
     price_biases: Vec<f64>,
     is_smooth: bool,
     doubt: Option<Warning>,
+    /// Whether gamma is likely to need far more paths than the Greeks that redraw them.
+    pub(super) is_led_by_gamma: bool,
     /// The share of the contract's scale by which its value varies between paths.
     pub(super) spread: f64,
 }
@@ -180,6 +183,7 @@ impl Design {
         let tolerance =
             wanted.tolerance.map(|tol| check::positive("greek_tol", tol)).transpose()?;
         let shrinkage = tolerance
+            .or(wanted.aim.map(|aim| aim.0))
             .map_or(1.0, |tolerance| (tolerance / USUAL_TOLERANCE).sqrt().clamp(0.01, 1.0));
 
         let bends = Bends::new(&risk, model, contract)?;
@@ -220,8 +224,12 @@ impl Design {
             differences,
             multiples,
             tolerance,
+            aim: wanted.aim,
             price_biases: (0..contract.outputs()).map(bias_of).collect(),
             is_smooth,
+            is_led_by_gamma: !is_smooth
+                && wanted.aim.is_some()
+                && wanted.greeks.contains(&Greek::Gamma),
             doubt: is_blurred.then_some(Warning::NearBoundary),
             spread: if is_on_asset {
                 risk.widths[1] * model.layout().discount() / asset_scale
@@ -246,8 +254,13 @@ impl Design {
 
     /// The largest ratio of a Greek's sampling error to what the tolerance leaves for it.
     pub(super) fn excess(&self, estimates: &[Estimate]) -> f64 {
-        let Some(tolerance) = self.tolerance else { return 0.0 };
-        let wanted = self.multiples.iter().filter(|multiple| multiple.unit > 0.0);
+        let aim = self.aim.filter(|&(_, most)| estimates[0].samples < most).map(|aim| aim.0);
+        let Some(tolerance) = self.tolerance.or(aim) else { return 0.0 };
+        let is_held = |multiple: &&Multiple| {
+            let is_main = matches!(multiple.greek, Greek::Delta | Greek::Gamma | Greek::Vega);
+            multiple.unit > 0.0 && (is_main || self.tolerance.is_some())
+        };
+        let wanted = self.multiples.iter().filter(is_held);
         let readings = wanted.flat_map(|multiple| {
             (0..self.price_biases.len())
                 .map(|output| self.reading(estimates, multiple.derivative, output))

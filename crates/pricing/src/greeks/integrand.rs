@@ -12,8 +12,11 @@ use crate::Contract;
 use crate::pricer::{Estimator, Mapping, Regression, weigh};
 use crate::source::Input;
 
-/// A block of fewer paths is not halved.
-const LEAST_HALVED: usize = 16;
+/// A block is halved only into multiples of this many paths, which fill the widest vectors.
+const HALF_UNIT: usize = 32;
+/// The places of the nodes of a central difference.
+const DOWN: usize = 1;
+const UP: usize = 2;
 /// A difference under this share of its terms is their rounding.
 const ROUNDING: f64 = 2e-14;
 
@@ -148,18 +151,20 @@ impl<'a> Differences<'a> {
         }
     }
 
-    /// A central difference and its check, from the first half bumped up and the second down.
+    /// A central difference and its check, from the first of two parts bumped up and the second down.
+    /// They are weighted to stand for the whole block.
     fn by_halves(
         &self,
         difference: &Difference,
         price: &Block,
         halves: &[Batch<'_>; 2],
     ) -> Result<[Block; 2]> {
-        let (samples, half) = (price.samples(), price.samples() / 2);
+        let (samples, half) = (price.samples(), halves[0].input.model.samples());
+        let per_step = samples as f64 / (2.0 * half as f64 * difference.stencil.step);
         let mut slopes = Block::new(self.width(), samples)?;
-        for (side, (node, batch)) in [2, 1].into_iter().zip(halves).enumerate() {
+        for (side, (node, batch)) in [UP, DOWN].into_iter().zip(halves).enumerate() {
             let bumped = self.draw(difference.scenarios[node].unwrap_or_default(), batch)?;
-            let weight = f64::from(difference.stencil.nodes[node]) / difference.stencil.step;
+            let weight = f64::from(difference.stencil.nodes[node]) * per_step;
             let terms = [
                 (weight, bumped.values(), half),
                 (-weight, &price.values()[side * half..], samples),
@@ -170,6 +175,36 @@ impl<'a> Differences<'a> {
         (0..checks.rows())
             .for_each(|row| checks.row_mut(row)[half..].iter_mut().for_each(|x| *x = -*x));
         Ok([slopes, checks])
+    }
+
+    /// The two parts of a batch to bump up and down, if any difference may have them.
+    fn halves<'b>(&self, batch: &'b Batch<'_>) -> Result<Option<[Batch<'b>; 2]>> {
+        let samples = batch.points.samples();
+        let may_halve = self.design.differences.iter().any(|difference| difference.may_halve);
+        if !may_halve || self.shows_controls || !samples.is_multiple_of(2 * HALF_UNIT) {
+            return Ok(None);
+        }
+        let half = if self.design.is_led_by_gamma { HALF_UNIT } else { samples / 2 };
+        let with_points = self.bumped.iter().any(|bumped| matches!(bumped.route, Route::Points(_)));
+        Ok(Some([batch.half(0..half, with_points)?, batch.half(half..2 * half, with_points)?]))
+    }
+
+    /// A forward difference from every path, with no check.
+    fn by_one_side(
+        &self,
+        difference: &Difference,
+        price: &Block,
+        batch: &Batch<'_>,
+    ) -> Result<[Block; 2]> {
+        let (samples, weight) = (price.samples(), difference.stencil.step.recip());
+        let bumped = self.draw(difference.scenarios[UP].unwrap_or_default(), batch)?;
+        let mut slopes = Block::new(self.width(), samples)?;
+        self.combine(
+            &[(weight, bumped.values(), samples), (-weight, price.values(), samples)],
+            &mut slopes,
+            0..samples,
+        );
+        Ok([slopes, Block::default()])
     }
 
     /// A difference and its check from every path. `known` has the scenarios that are drawn so far.
@@ -203,13 +238,14 @@ impl<'a> Differences<'a> {
         let places = || {
             (0..self.bumped.len()).filter(|&place| matches!(self.bumped[place].route, Route::Paths))
         };
-        let rescaled: Vec<_> = places().map(|place| &self.bumped[place].estimator).collect();
-        let (own, others) = self.price.unadjusted_with(&rescaled, &batch.input)?;
+        let rescaled = places().map(|place| &self.bumped[place].estimator);
+        let family: Vec<_> = [self.price].into_iter().chain(rescaled).collect();
+        let mut values = Estimator::unadjusted_family(&family, &batch.input)?;
         let mut known = vec![None; self.bumped.len()];
-        for ((place, estimator), values) in places().zip(rescaled).zip(others) {
-            known[place] = Some(weighed(estimator, values, &batch.weights));
+        for (place, values) in places().zip(values.drain(1..)) {
+            known[place] = Some(weighed(&self.bumped[place].estimator, values, &batch.weights));
         }
-        Ok((own, known))
+        Ok((values.swap_remove(0), known))
     }
 
     /// The difference and the output that a row after the prices is of.
@@ -293,18 +329,14 @@ impl Integrand for Differences<'_> {
         write(&weighed(self.price, adjusted, &batch.weights));
         let own = weighed(self.price, own, &batch.weights);
 
-        let may_halve = self.design.differences.iter().any(|difference| difference.may_halve);
-        let with_points = self.bumped.iter().any(|bumped| matches!(bumped.route, Route::Points(_)));
-        let halves = match may_halve && samples >= LEAST_HALVED && samples.is_multiple_of(2) {
-            true => Some([
-                batch.half(0..samples / 2, with_points)?,
-                batch.half(samples / 2..samples, with_points)?,
-            ]),
-            false => None,
-        };
+        let halves = self.halves(&batch)?;
         for (place, difference) in self.design.differences.iter().enumerate() {
             let sums = match halves.as_ref().filter(|_| difference.may_halve) {
                 Some(halves) => self.by_halves(difference, &own, halves)?,
+                // A pilot needs only the noise, which one side shows.
+                None if difference.may_halve && self.shows_controls => {
+                    self.by_one_side(difference, &own, &batch)?
+                }
                 None => self.by_all(difference, &own, &mut known, &batch)?,
             };
             for mut sum in sums.into_iter().take(if self.shows_controls { 1 } else { 2 }) {

@@ -44,6 +44,8 @@ pub(crate) struct Wanted {
     pub(crate) greeks: Vec<Greek>,
     /// The error that each may have, as a fraction of itself.
     pub(crate) tolerance: Option<f64>,
+    /// Without that, a fraction that delta, gamma and vega aim at, and the most paths to spend on it.
+    pub(crate) aim: Option<(f64, u64)>,
     /// What each output's price may be off by, beyond the biases that its integrator reserves.
     pub(crate) table_error: f64,
 }

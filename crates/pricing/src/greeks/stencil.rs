@@ -2,9 +2,9 @@
 
 use scmc_core::Estimate;
 
-/// Five nodes leave at most this share of what their outer ones correct. That is several times the true
-/// share for a step of a fifth of the scale.
-const CENTRED_SHARE: f64 = 0.25;
+/// Five nodes leave a share of what their outer ones correct, which goes as the square of the step over
+/// the scale. It is taken to be that ratio itself, but at least this much, or more from one side.
+const CENTRED_SHARE: f64 = 0.05;
 const SKEWED_SHARE: f64 = 0.5;
 /// Each derivative of a price is taken to be at most this many times the one before, over the scale.
 const GROWTH: f64 = 2.0;
@@ -72,7 +72,8 @@ impl Stencil {
     pub(super) fn truncation(&self, derivative: &Estimate, check: &Estimate) -> f64 {
         if self.nodes.len() == 5 {
             let is_centred = self.nodes.iter().sum::<i32>() == 0;
-            let share = if is_centred { CENTRED_SHARE } else { SKEWED_SHARE };
+            let share =
+                if is_centred { CENTRED_SHARE.max(self.step / self.scale) } else { SKEWED_SHARE };
             return share * (check.value.abs() + check.error);
         }
         // Three nodes leave h²/6 times the third derivative, which they cannot see. It is bounded by

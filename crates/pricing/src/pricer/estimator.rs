@@ -73,11 +73,15 @@ impl<'a> Estimator<'a> {
             // A control with a heavy tail would bring it into every output.
             let has_control = allowed.controls && !model.has_heavy_tail();
             let conditional = ConditionalBlack::new(&european.strip, model, has_control);
-            let dimension = conditional.dimension();
+            let conditional = conditional.by_scores(allowed.scores && allowed.bridge);
+            let (dimension, takes_scores) = (conditional.dimension(), conditional.takes_scores());
             return Self {
                 baselines: conditional.baselines(),
                 with_controls: Valuer::Conditional(conditional),
-                inputs: Inputs::whole(dimension, noises(layout, dimension)),
+                inputs: Inputs {
+                    takes_scores,
+                    ..Inputs::whole(dimension, noises(layout, dimension))
+                },
                 outputs,
                 allowed,
                 regressions: Vec::new(),
@@ -122,20 +126,13 @@ impl<'a> Estimator<'a> {
 
     /// The outputs and the controls, with no multiples taken.
     pub(crate) fn unadjusted(&self, input: &Input<'_>) -> Result<Block> {
-        Ok(self.unadjusted_with(&[], input)?.0)
+        Ok(Self::unadjusted_family(&[self], input)?.swap_remove(0))
     }
 
-    /// The same, and those of some estimators that it [can rescale](Self::can_rescale_to) its paths to.
-    pub(crate) fn unadjusted_with(
-        &self,
-        others: &[&Self],
-        input: &Input<'_>,
-    ) -> Result<(Block, Vec<Block>)> {
-        let others: Vec<_> = others.iter().map(|other| &other.with_controls).collect();
-        let mut own = Block::new(self.with_controls.outputs(), input.model.samples())?;
-        let mut values = vec![Block::default(); others.len()];
-        self.with_controls.evaluate_with(&others, input, &mut own, &mut values)?;
-        Ok((own, values))
+    /// The same for a family, whose first [can rescale](Self::can_rescale_to) its paths to the others'.
+    pub(crate) fn unadjusted_family(family: &[&Self], input: &Input<'_>) -> Result<Vec<Block>> {
+        let family: Vec<_> = family.iter().map(|member| &member.with_controls).collect();
+        Valuer::evaluate_family(&family, input)
     }
 
     /// Takes a pilot's regressions, unless they are for another estimator.

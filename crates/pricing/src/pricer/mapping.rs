@@ -32,6 +32,8 @@ pub(crate) struct Inputs {
     pub(crate) model_rows: usize,
     /// Whether those are normal scores, and not uniforms.
     pub(crate) takes_scores: bool,
+    /// How many of the rows after those are a bridge's, and so are normal scores in any case.
+    pub(crate) bridge_rows: usize,
     /// The spot's own first.
     pub(crate) noises: Vec<Noise>,
 }
@@ -39,7 +41,7 @@ pub(crate) struct Inputs {
 impl Inputs {
     /// Uniforms, all in one block.
     pub(crate) fn whole(dimension: usize, noises: Vec<Noise>) -> Self {
-        Self { dimension, model_rows: dimension, takes_scores: false, noises }
+        Self { dimension, model_rows: dimension, takes_scores: false, bridge_rows: 0, noises }
     }
 
     pub(crate) fn of(source: &Source<'_>) -> Self {
@@ -47,6 +49,7 @@ impl Inputs {
             dimension: source.dimension(),
             model_rows: source.model_rows,
             takes_scores: source.takes_scores(),
+            bridge_rows: source.bridge_rows,
             noises: source.noises(),
         }
     }
@@ -69,12 +72,13 @@ pub(crate) struct Mapping {
     copied: Vec<usize>,
     model_rows: usize,
     takes_scores: bool,
+    bridge_rows: usize,
 }
 
 impl Mapping {
     /// `shifts` has one entry for each of the first noises.
     pub(crate) fn new(inputs: &Inputs, ordering: Ordering, shifts: &[f64]) -> Result<Self> {
-        let &Inputs { dimension, model_rows, takes_scores, .. } = inputs;
+        let &Inputs { dimension, model_rows, takes_scores, bridge_rows, .. } = inputs;
         // The noises take turns at the early coordinates, which are the most even.
         let mut ranks = vec![(usize::MAX, 0); dimension];
         for (turn, noise) in inputs.noises.iter().enumerate() {
@@ -107,7 +111,7 @@ impl Mapping {
         let mut is_copied = vec![true; dimension];
         shaped.iter().flat_map(|noise| &noise.rows).for_each(|&row| is_copied[row] = false);
         let copied = (0..dimension).filter(|&row| is_copied[row]).collect();
-        Ok(Self { sources, shaped, copied, model_rows, takes_scores })
+        Ok(Self { sources, shaped, copied, model_rows, takes_scores, bridge_rows })
     }
 
     /// The likelihood ratio at the centre of the shifted law.
@@ -127,6 +131,7 @@ impl Mapping {
         for &row in &self.copied {
             let uniforms = points.row(self.sources[row]);
             match row.checked_sub(self.model_rows) {
+                Some(row) if row < self.bridge_rows => to_scores(uniforms, rest.row_mut(row)),
                 Some(row) => rest.row_mut(row).copy_from_slice(uniforms),
                 None if self.takes_scores => to_scores(uniforms, model.row_mut(row)),
                 None => model.row_mut(row).copy_from_slice(uniforms),
@@ -150,6 +155,9 @@ impl Mapping {
                     shift_scores(shift * loading, increments.row_mut(k), logs);
                 }
                 match row.checked_sub(self.model_rows) {
+                    Some(row) if row < self.bridge_rows => {
+                        rest.row_mut(row).copy_from_slice(increments.row(k))
+                    }
                     Some(row) => to_uniforms(increments.row(k), rest.row_mut(row)),
                     None if self.takes_scores => {
                         model.row_mut(row).copy_from_slice(increments.row(k))

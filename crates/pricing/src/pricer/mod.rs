@@ -224,6 +224,14 @@ impl Pricer {
         self
     }
 
+    /// Has a run with no [tolerance on its Greeks](Self::greek_tolerance) go on, up to so many paths, until
+    /// delta, gamma and vega are within this fraction. Missing that is no failure.
+    #[doc(hidden)]
+    pub fn greek_aim(mut self, aim: Option<(f64, u64)>) -> Self {
+        self.wanted.aim = aim;
+        self
+    }
+
     /// The most uniforms that a path may spend on its points.
     #[doc(hidden)]
     pub fn max_dimension(&self) -> usize {

@@ -30,29 +30,19 @@ impl Valuer<'_> {
         }
     }
 
-    /// Writes its own values, and those of each of these others on the same paths.
-    pub(super) fn evaluate_with(
-        &self,
-        others: &[&Self],
-        input: &Input<'_>,
-        own: &mut Block,
-        values: &mut [Block],
-    ) -> Result<()> {
-        match self {
-            Self::Conditional(conditional) => {
-                let law = conditional.law(&input.model)?;
-                for (other, values) in others.iter().zip(values) {
-                    if let Self::Conditional(other) = other {
-                        other.value(&law, values)?;
-                    }
-                }
-                conditional.value(&law, own)
-            }
-            Self::Sampled(sampled) => {
-                let others: Vec<_> = others.iter().filter_map(|other| other.as_sampled()).collect();
-                sampled.evaluate_with(&others, input, own, values)
-            }
-        }
+    /// The values of each of a family, on the paths of the first. It must be able to
+    /// [rescale](Self::can_rescale_to) them to the others'.
+    pub(super) fn evaluate_family(family: &[&Self], input: &Input<'_>) -> Result<Vec<Block>> {
+        let Self::Conditional(first) = family[0] else {
+            let family: Vec<_> = family.iter().filter_map(|member| member.as_sampled()).collect();
+            return Sampled::evaluate_family(&family, input);
+        };
+        let law = first.law(&input.model)?;
+        let value = |member: &&Self| match member {
+            Self::Conditional(member) => Some(member.value(&law)),
+            Self::Sampled(_) => None,
+        };
+        family.iter().filter_map(value).collect()
     }
 
     pub(super) fn as_sampled(&self) -> Option<&Sampled<'_>> {
@@ -80,6 +70,7 @@ impl Integrand for Valuer<'_> {
 
 impl TakesInput for Valuer<'_> {
     fn evaluate_input(&self, input: &Input<'_>, values: &mut Block) -> Result<()> {
-        self.evaluate_with(&[], input, values, &mut [])
+        *values = Self::evaluate_family(&[self], input)?.swap_remove(0);
+        Ok(())
     }
 }

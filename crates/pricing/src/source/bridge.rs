@@ -39,19 +39,19 @@ impl ClockBridge {
         Self { splits }
     }
 
-    /// Writes B at each date. The draws are the uniforms from row `first` on, one fewer than dates.
+    /// Writes B at each date. The draws are the scores from row `first` on, one fewer than dates.
     #[inline(always)]
     pub(super) fn build<S: Isa>(
         &self,
         isa: S,
         clocks: &Block,
-        (uniforms, first): (&Block, usize),
+        (scores, first): (&Block, usize),
         bridge: &mut Block,
     ) {
         bridge.row_mut(clocks.rows() - 1).fill(0.0);
         for &Split { left, middle, right, rank } in &self.splits {
             for at in isa.groups(clocks.samples()) {
-                let score = isa.load(&uniforms.row(first + rank)[at..]).normal_quantile();
+                let score = isa.load(&scores.row(first + rank)[at..]);
                 let (mut start_time, mut start) = (isa.splat(0.0), isa.splat(0.0));
                 if left > 0 {
                     start_time = isa.load(&clocks.row(left - 1)[at..]);

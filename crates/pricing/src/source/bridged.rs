@@ -75,7 +75,7 @@ impl<'a> Bridged<'a> {
         self.monitoring.as_ref().map(|monitoring| monitoring.0)
     }
 
-    /// Draws the factors and the bridge, whose uniforms are those of `own` from row `first` on.
+    /// Draws the factors and the bridge, whose scores are those of `own` from row `first` on.
     pub(super) fn line_blocks(
         &self,
         factors: &Block,
@@ -176,7 +176,7 @@ impl<'a> Bridged<'a> {
         Ok(())
     }
 
-    /// The paths at these uniforms of the end's score.
+    /// The paths at these scores of the end.
     pub(super) fn paths(
         &self,
         blocks: LineBlocks,
@@ -188,7 +188,7 @@ impl<'a> Bridged<'a> {
         let (dates, samples) = (logs.rows(), logs.samples());
         dispatch!(isa => {
             for at in isa.groups(samples) {
-                (isa.load(&ends[at..]).normal_quantile() * isa.load(&per_clock[at..])).store(&mut per_clock[at..]);
+                (isa.load(&ends[at..]) * isa.load(&per_clock[at..])).store(&mut per_clock[at..]);
             }
             for date in 0..dates {
                 for at in isa.groups(samples) {

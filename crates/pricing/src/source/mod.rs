@@ -140,12 +140,13 @@ pub(crate) struct Source<'a> {
     needs: Needs,
     bridged: Option<Bridged<'a>>,
     pub(crate) model_rows: usize,
-    bridge_rows: usize,
+    pub(crate) bridge_rows: usize,
     extreme_rows: usize,
     spare_rows: usize,
 }
 
-/// An input, cut into the model's rows and the rest. Models take a block of their own.
+/// An input, cut into the model's rows and the rest. Models take a block of their own. A bridge's
+/// rows are normal scores.
 pub(crate) struct Input<'a> {
     pub(crate) model: Cow<'a, Block>,
     pub(crate) rest: Block,
@@ -204,6 +205,7 @@ impl<'a> Source<'a> {
         let (head, tail) = input.values().split_at(model.values().len());
         model.values_mut().copy_from_slice(head);
         rest.values_mut().copy_from_slice(tail);
+        scmc_simd::normal_quantile(&mut rest.values_mut()[..self.bridge_rows * input.samples()]);
         Ok(Input { model: Cow::Owned(model), rest })
     }
 

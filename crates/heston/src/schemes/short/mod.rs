@@ -131,4 +131,8 @@ impl Step for ShortStep {
     fn own_share(&self) -> Option<f64> {
         Some(self.weights.own_share)
     }
+
+    fn transition_table(&self) -> Option<&Arc<TransitionTable>> {
+        Some(&self.table)
+    }
 }

@@ -32,7 +32,7 @@ const USUAL_VARIANCE: f64 = 20.0;
 
 #[derive(Debug)]
 pub(crate) struct TransitionTable {
-    shape: f64,
+    pub(crate) shape: f64,
     cells: Bicubic,
 }
 

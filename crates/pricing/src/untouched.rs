@@ -1,0 +1,127 @@
+//! The scores at which a path stays between two barriers.
+
+use scmc_simd::dispatch;
+use scmc_simd::vector::{Isa, Vector};
+
+use crate::lines::{Between, FAR, Line, Lines, log_level};
+use crate::source::extremes::Excursion;
+
+/// For each path, the lowest and the highest z at which it touches no barrier.
+pub(crate) type Interval = (Vec<f64>, Vec<f64>);
+
+/// An interval for each of some lines that differ only in their shifts and layouts, over the first so
+/// many dates.
+pub(crate) fn intervals(
+    family: &[Lines<'_>],
+    dates: usize,
+    lower: f64,
+    upper: f64,
+) -> Vec<Interval> {
+    let (dates, samples) = (dates.min(family[0].slopes.rows()), family[0].slopes.samples());
+    let ends = |side: f64, level: f64| {
+        let mut limits = vec![vec![FAR; samples]; family.len()];
+        let barrier = Barrier { side, level, log: log_level(level) };
+        if side * level < f64::MAX && family[0].between.is_none() {
+            dispatch!(isa => barrier.watch_dates(isa, family, dates, &mut limits));
+        } else if side * level < f64::MAX {
+            for (lines, limits) in family.iter().zip(&mut limits) {
+                let Some(between) = &lines.between else { continue };
+                dispatch!(isa => barrier.watch_always(isa, (lines, between), dates, limits));
+            }
+        }
+        limits.iter_mut().flatten().for_each(|limit| *limit = side * limit.max(-FAR));
+        limits
+    };
+    ends(-1.0, lower).into_iter().zip(ends(1.0, upper)).collect()
+}
+
+/// One barrier. Each way to watch it lowers `limits` to the greatest `side` × z that does not touch it.
+struct Barrier {
+    /// 1 for the upper, and −1 for the lower.
+    side: f64,
+    level: f64,
+    log: f64,
+}
+
+impl Barrier {
+    /// The logarithm of its level less this offset.
+    fn log_less(&self, offset: f64) -> f64 {
+        if offset == 0.0 { self.log } else { log_level(self.level - offset) }
+    }
+
+    /// The lines of a family share the loads and the division.
+    #[inline(always)]
+    fn watch_dates<S: Isa>(
+        &self,
+        isa: S,
+        family: &[Lines<'_>],
+        dates: usize,
+        limits: &mut [Vec<f64>],
+    ) {
+        let Lines { intercepts, slopes, .. } = family[0];
+        let mut levels = vec![0.0; family.len()];
+        for date in 0..dates {
+            for (level, lines) in levels.iter_mut().zip(family) {
+                *level = self.log_less(lines.layout.offsets()[date]) - lines.shift(date);
+            }
+            let (intercepts, slopes) = (intercepts.row(date), slopes.row(date));
+            for at in isa.groups(slopes.len()) {
+                let (intercept, per_slope) =
+                    (isa.load(&intercepts[at..]), self.side / isa.load(&slopes[at..]));
+                for (&level, limits) in levels.iter().zip(&mut *limits) {
+                    let limits = &mut limits[at..];
+                    isa.load(limits).min((level - intercept) * per_slope).store(limits);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn watch_always<S: Isa>(
+        &self,
+        isa: S,
+        (lines, between): (&Lines<'_>, &Between<'_>),
+        dates: usize,
+        limits: &mut [f64],
+    ) {
+        let (side, layout) = (self.side, lines.layout);
+        let today = Line { intercept: isa.splat(between.log_spot), slope: isa.splat(1e-200) };
+        for date in 0..dates {
+            // A dividend at this date moves the barrier only once the interval is over.
+            let during = self.log_less(layout.starting_offsets()[date]);
+            let after = self.log_less(layout.offsets()[date]);
+            let nearer = if during * side < after * side { during } else { after };
+            for at in isa.groups(limits.len()) {
+                let start = if date > 0 { lines.line(isa, date - 1, at) } else { today };
+                let end = lines.line(isa, date, at);
+                let at_date = (nearer - end.intercept) * side / end.slope;
+                let before = crossing(
+                    between.excursion(isa, side, date, at),
+                    ((during - start.intercept) * side, start.slope),
+                    ((during - end.intercept) * side, end.slope),
+                );
+                isa.load(&limits[at..]).min(at_date).min(before).store(&mut limits[at..]);
+            }
+        }
+        if (self.log_less(layout.starting_offsets()[0]) - between.log_spot) * side <= 0.0 {
+            limits.fill(-FAR);
+        }
+    }
+}
+
+/// The z at which a step's peak just reaches the barrier, given the room at each of its ends as a
+/// falling line in z. That is the smaller root of (p − bz)(q − cz) = reach.
+#[inline(always)]
+fn crossing<S: Isa>(
+    excursion: Excursion<S>,
+    (start_room, b): (Vector<S>, Vector<S>),
+    (end_room, c): (Vector<S>, Vector<S>),
+) -> Vector<S> {
+    let (p, q) = (start_room - excursion.shift, end_room - excursion.shift);
+    let (sum, difference, product) = (p.mul_add(c, q * b), p.mul_add(c, -q * b), b * c);
+    let root = difference.mul_add(difference, product * excursion.reach * 4.0).sqrt();
+    // One of the two forms of the root is free of cancellation.
+    let is_positive = sum.gt(0.0);
+    let numerator = is_positive.select(p.mul_add(q, -excursion.reach) * 2.0, sum - root);
+    numerator / is_positive.select(sum + root, product * 2.0)
+}
