@@ -14,6 +14,7 @@ mod piecewise;
 mod puts;
 mod returns;
 mod schemes;
+mod surface;
 mod transform;
 
 pub use cir::{Cir, CirBuilder, CirPaths, CirTransition};
@@ -33,3 +34,4 @@ pub use scmc_core::{
 };
 pub use scmc_noncentral::{CentralMethod, Construction, NoncentralChiSquared, NoncentralSampler};
 pub use scmc_simd::UniformStream;
+pub use surface::{Surface, SurfacePrices};

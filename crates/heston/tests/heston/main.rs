@@ -7,6 +7,7 @@ mod integrated;
 mod piecewise;
 mod short;
 mod stepped;
+mod surface;
 
 use proptest::prelude::*;
 use scmc_heston::{Heston, Result};
