@@ -1,5 +1,6 @@
 //! The `scmc` command: flags in, tables or JSON out.
 
+mod calibrate;
 mod failure;
 mod flags;
 mod market;
@@ -8,6 +9,7 @@ mod ncx2;
 mod price;
 mod progress;
 mod sample;
+mod saved;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -29,6 +31,9 @@ enum Command {
     /// Price options under a model
     #[command(subcommand)]
     Price(Box<price::Model>),
+    /// Fit a model to a file of option quotes
+    #[command(subcommand)]
+    Calibrate(Box<calibrate::Model>),
     /// Evaluate a function of the non-central χ² law
     #[command(after_help = ncx2::EXAMPLE)]
     Ncx2(ncx2::Flags),
@@ -39,6 +44,7 @@ enum Command {
 
 fn run(out: &mut dyn Write) -> Result<(), Failure> {
     let arguments = flags::shield_negative_arguments(std::env::args_os());
+    let arguments = saved::with_kind_of_model(arguments)?;
     let matches =
         match flags::accept_negative_values(Cli::command()).try_get_matches_from(arguments) {
             Err(help) if !help.use_stderr() => return Ok(help.print()?),
@@ -46,6 +52,7 @@ fn run(out: &mut dyn Write) -> Result<(), Failure> {
         };
     match Cli::from_arg_matches(&matches)?.command {
         Command::Price(model) => model.run(out),
+        Command::Calibrate(model) => model.run(out),
         Command::Ncx2(flags) => flags.run(out),
         Command::Sample(law) => law.run(out),
     }

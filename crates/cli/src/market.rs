@@ -21,6 +21,15 @@ fn refusal(flag: &str, cause: impl std::fmt::Display) -> Failure {
 }
 
 impl Calendar {
+    pub(crate) fn today(&self) -> Option<Date> {
+        self.today
+    }
+
+    /// This calendar or, if it has no date, one with a file's.
+    pub(crate) fn or(&self, today: Option<Date>) -> Self {
+        Self { today: self.today.or(today) }
+    }
+
     /// The years until a time that was given to `flag`.
     pub(crate) fn time(&self, flag: &str, text: &str) -> Result<f64, Failure> {
         scmc_files::parse_time(text, self.today).map_err(|error| refusal(flag, error))

@@ -2,10 +2,13 @@
 
 mod asset;
 mod basket;
+mod chart;
+mod fit;
 mod formula;
 mod greeks;
 mod implied;
 mod job;
+mod model_file;
 mod notice;
 mod prepared;
 mod report;
@@ -15,6 +18,8 @@ mod simulation;
 mod tally;
 mod verdict;
 
+pub use fit::{Calibration, Family, Fit, FittedExpiry, FittedQuote, Weights};
+pub use model_file::ModelFile;
 pub use notice::{Cause, Notice};
 pub use prepared::Prepared;
 pub use report::{Quote, Report, Sensitivity};
@@ -22,7 +27,9 @@ pub use request::{
     Accuracy, Basis, Boundary, Greek, Market, MeanShift, Method, Model, Monitoring, Ordering,
     Payoff, Points, Rates, Request, Rule, Scheme, Solver, Trade, Word,
 };
+pub use scmc_calibration::{Parameter, Search, Status, Stop};
 pub use scmc_core::{Block, Error, Monitor, PathLayout, Result, Stage, Update};
+pub use scmc_files::{self as files, Date, QuoteFile};
 pub use scmc_pricing::{Contract, Paths, from_fn, try_from_fn};
 pub use simulation::PathSampler;
 pub use tally::Tally;

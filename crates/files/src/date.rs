@@ -1,5 +1,6 @@
 //! Dates, in the spellings that people and spreadsheets use.
 
+use crate::choice::choices;
 use crate::{Date, Error, Result};
 
 const MONTHS: &str =
@@ -8,11 +9,13 @@ const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday
 /// No date is longer, even with a weekday, a time and a zone.
 const MAX_LENGTH: usize = 64;
 
-/// Which comes first in a date such as 03/04/2027.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum DateOrder {
-    DayFirst,
-    MonthFirst,
+choices! {
+    /// Which comes first in a date such as 03/04/2027.
+    DateOrder;
+    /// The day.
+    DayFirst = "dmy",
+    /// The month.
+    MonthFirst = "mdy",
 }
 
 /// What a text means under each order. The two agree unless it is all digits with the year last.
@@ -49,6 +52,15 @@ pub fn parse_date(text: &str) -> Result<Date> {
         }
         _ => Err(Error::value(text, "is not a valid date such as 2026-12-21")),
     }
+}
+
+/// The date from 2000 to 2099 that Excel writes as this number once a cell has lost its format.
+/// Even in days, it would be over a century.
+pub(crate) fn serial_date(count: f64) -> Option<Date> {
+    if count.fract() != 0.0 || !(36_526.0..=73_050.0).contains(&count) {
+        return None;
+    }
+    Date::constant(1899, 12, 30).checked_add(jiff::Span::new().days(count as i64)).ok()
 }
 
 impl Readings {

@@ -50,10 +50,11 @@ impl Error {
     }
 }
 
-/// Enough of a text to recognise it in a message.
+/// Enough of a text to recognise it in a message, where a backtick would start an option's name.
 pub(crate) fn shorten(text: &str) -> String {
-    match text.char_indices().nth(40) {
+    let short = match text.char_indices().nth(40) {
         Some((end, _)) => format!("{}…", &text[..end]),
         None => text.to_owned(),
-    }
+    };
+    short.replace('`', "ˋ")
 }

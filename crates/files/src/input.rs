@@ -34,3 +34,8 @@ pub fn read_file(path: &Path) -> Result<Vec<u8>> {
     }
     Ok(bytes)
 }
+
+/// The text in a file's bytes, from any encoding that a table may have. Its lines end in `\n`.
+pub fn read_text(bytes: &[u8]) -> Result<String> {
+    crate::table::decode::decode(bytes).map(|(text, _)| text)
+}

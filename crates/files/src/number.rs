@@ -1,12 +1,15 @@
 //! Numbers, with either decimal mark and with thousands marks.
 
+use crate::choice::choices;
 use crate::{Error, Result};
 
-/// The mark before a number's fraction.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Decimal {
-    Point,
-    Comma,
+choices! {
+    /// The mark before a number's fraction.
+    Decimal;
+    /// As in 1,234.5.
+    Point = "point",
+    /// As in 1.234,5.
+    Comma = "comma",
 }
 
 /// A rate as a fraction, from a number or from a percentage such as `3%`.
@@ -44,6 +47,7 @@ pub(crate) fn plain(text: &str, decimal: Decimal) -> Option<String> {
         Decimal::Point => ('.', ','),
         Decimal::Comma => (',', '.'),
     };
+    let text = text.trim_matches(|c: char| "$€£¥₹".contains(c) || c.is_whitespace());
     let bracketed = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
     let (sign, unsigned) = match bracketed.or_else(|| text.strip_prefix(['-', '−', '–'])) {
         Some(rest) => ("-", rest),

@@ -20,6 +20,7 @@ use crate::flags::Threads;
 use crate::models::{HestonFlags, SabrFlags};
 
 #[derive(clap::Subcommand)]
+#[command(after_help = "With --model FILE, the name of the model may be left out.")]
 pub(crate) enum Model {
     /// Options under the Heston stochastic volatility model
     #[command(after_help = single::heston_help())]

@@ -61,8 +61,10 @@ pub(crate) struct Flags<M: ModelFlags> {
 
 impl<M: ModelFlags> Flags<M> {
     pub(crate) fn request(&self) -> Result<Request, Failure> {
-        let (model, market) = self.model.model_and_market(&self.calendar)?;
-        let request = Request::new(model, market, self.contract.trade(&self.calendar)?);
+        let calendar = self.model.saved().calendar(&self.calendar);
+        let trade = self.contract.trade(&calendar)?;
+        let (model, market) = self.model.model_and_market(&calendar, trade.expiry)?;
+        let request = Request::new(model, market, trade);
         let request = self.greeks.add_to(request.accuracy(self.accuracy.accuracy()));
         Ok(request.method(self.method.method(self.model.scheme())))
     }

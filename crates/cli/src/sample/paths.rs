@@ -49,10 +49,11 @@ pub(crate) struct Flags<M: ModelFlags> {
 
 impl<M: ModelFlags> Flags<M> {
     pub(super) fn run(&self, out: &mut dyn Write) -> Result<(), Failure> {
-        let (model, market) = self.model.model_and_market(&self.calendar)?;
+        let calendar = self.model.saved().calendar(&self.calendar);
+        let trade = self.dates.trade(Payoff::Custom, &calendar)?;
+        let (model, market) = self.model.model_and_market(&calendar, trade.expiry)?;
         let mut method = Method::default().scheme(self.model.scheme()).seed(self.seed);
         method.steps = self.steps;
-        let trade = self.dates.trade(Payoff::Custom, &self.calendar)?;
         let sampler = Request::new(model, market, trade).method(method).paths()?;
         let times: Vec<_> = sampler.dates().iter().map(|time| format!("{time:?}")).collect();
         let chunk = LINES.div_ceil(times.len());

@@ -1,11 +1,13 @@
 //! The command as a user runs it.
 
 mod basket;
+mod calibrate;
 mod contracts;
 mod extremes;
 mod faults;
 mod heston;
 mod market;
+mod model_file;
 mod ncx2;
 mod rates;
 mod released;

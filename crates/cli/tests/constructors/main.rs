@@ -2,6 +2,7 @@
 //!
 //! These tests live here because this package depends on all the others.
 
+mod fits;
 mod integration;
 mod laws;
 mod models;

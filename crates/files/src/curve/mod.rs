@@ -1,7 +1,7 @@
 //! Curves of zero rates.
 
 mod headings;
-mod rates;
+pub(crate) mod rates;
 mod times;
 
 use crate::table::Table;

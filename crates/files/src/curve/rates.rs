@@ -5,11 +5,11 @@ use crate::Result;
 use crate::table::{Cell, Column, Table};
 
 /// Rates with no unit are fractions if none is larger than this.
-const MAX_FRACTION: f64 = 0.2;
+pub(crate) const MAX_FRACTION: f64 = 0.2;
 /// They are percent if one is larger than this. Between the two, both readings occur in markets.
-const MIN_PERCENT: f64 = 0.75;
+pub(crate) const MIN_PERCENT: f64 = 0.75;
 /// Negative rates have not lifted a discount factor above this.
-const MAX_DISCOUNT_FACTOR: f64 = 1.5;
+pub(crate) const MAX_DISCOUNT_FACTOR: f64 = 1.5;
 
 /// The zero rate of each row, and how they were read. The rate at time zero may be anything.
 pub(super) fn read(

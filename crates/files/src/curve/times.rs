@@ -1,7 +1,7 @@
 //! A curve's column of times.
 
 use super::headings::{Found, TimeUnit};
-use crate::date::Readings;
+use crate::date::{Readings, serial_date};
 use crate::table::{Cell, Column, Table};
 use crate::{Date, Result, number, time};
 
@@ -63,15 +63,6 @@ pub(super) fn read(
         check_years(&numbers)?;
     }
     Ok((times, format!("{} from {}", kinds.join(" and "), column.reading())))
-}
-
-/// The date from 2000 to 2099 that Excel writes as this number once a cell has lost its format.
-/// Even in days, it would be over a century.
-fn serial_date(count: f64) -> Option<Date> {
-    if count.fract() != 0.0 || !(36_526.0..=73_050.0).contains(&count) {
-        return None;
-    }
-    Date::constant(1899, 12, 30).checked_add(jiff::Span::new().days(count as i64)).ok()
 }
 
 fn check_years(numbers: &[(f64, &Cell)]) -> Result<()> {

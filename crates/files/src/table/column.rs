@@ -139,7 +139,8 @@ impl<'a> Column<'a> {
         }
         // Where commas separate cells, a decimal comma would have shown itself in quotes.
         let no_commas = self.table.comma_separated && !self.cells().any(|c| c.text.contains(','));
-        let file = agreed(self.all_cells(), shown, "decimal mark").unwrap_or(None);
+        let find = || agreed(self.all_cells(), shown, "decimal mark").unwrap_or(None);
+        let file = *self.table.decimal.get_or_init(find);
         Ok(file.or(no_commas.then_some(Decimal::Point)))
     }
 
@@ -149,7 +150,8 @@ impl<'a> Column<'a> {
         }
         let shown = |cell: &Cell| Readings::of(&cell.text)?.order_shown();
         let own = agreed(self.cells(), shown, "order of day and month")?;
-        Ok(own.or_else(|| agreed(self.all_cells(), shown, "order").unwrap_or(None)))
+        let find = || agreed(self.all_cells(), shown, "order").unwrap_or(None);
+        Ok(own.or_else(|| *self.table.date_order.get_or_init(find)))
     }
 }
 

@@ -17,7 +17,7 @@ const OTHER_FORMATS: [(&[u8], &str); 8] = [
 ];
 
 /// The text, and the name of its encoding.
-pub(super) fn decode(bytes: &[u8]) -> Result<(String, &'static str)> {
+pub(crate) fn decode(bytes: &[u8]) -> Result<(String, &'static str)> {
     if let Some((_, format)) = OTHER_FORMATS.iter().find(|(start, _)| bytes.starts_with(start)) {
         return Err(Error::file(format!("the file is {format}")));
     }

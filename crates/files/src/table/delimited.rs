@@ -11,16 +11,18 @@ const SAMPLE_BYTES: usize = 1 << 16;
 /// without a word, but then this line lands inside the cell.
 const END: &str = "\n\u{1}";
 
-/// The rows, and the separator.
-pub(super) fn read(mut text: String) -> Result<(Vec<Row>, u8)> {
+/// The rows, the separator, and whether the text stops in the middle of a row.
+pub(super) fn read(mut text: String) -> Result<(Vec<Row>, u8, bool)> {
     let declared = declared(&text);
     if declared.is_some() {
         // The line's end stays, to keep the numbers of the others.
         text.drain(..text.find('\n').unwrap_or(text.len()));
     }
     let separator = declared.unwrap_or_else(|| detect(&text));
+    let has_line_end = text.ends_with('\n');
     text.push_str(END);
-    Ok((split(&text, separator)?, separator))
+    let (rows, is_last_narrower) = split(&text, separator)?;
+    Ok((rows, separator, is_last_narrower && !has_line_end))
 }
 
 pub(super) fn describe(separator: u8) -> String {
@@ -44,7 +46,7 @@ fn detect(text: &str) -> u8 {
     let end = (0..=SAMPLE_BYTES.min(text.len())).rfind(|&end| text.is_char_boundary(end));
     let sample = &text[..end.unwrap_or(0)];
     let score = |separator: u8| -> isize {
-        let rows = split(sample, separator).unwrap_or_default();
+        let (rows, _) = split(sample, separator).unwrap_or_default();
         let split_rows = rows.iter().filter(|row| row.cells.len() > 1 && !layout::is_comment(row));
         let cells = split_rows.flat_map(|row| &row.cells);
         cells
@@ -59,12 +61,14 @@ fn detect(text: &str) -> u8 {
     }
 }
 
-fn split(text: &str, separator: u8) -> Result<Vec<Row>> {
+/// The rows, and whether the last has fewer fields than the one before, empty ones included.
+fn split(text: &str, separator: u8) -> Result<(Vec<Row>, bool)> {
     let mut builder = csv::ReaderBuilder::new();
     builder.has_headers(false).flexible(true).delimiter(separator);
     let mut reader = builder.from_reader(text.as_bytes());
     let mut record = csv::StringRecord::new();
     let mut rows = Rows::default();
+    let mut widths = [0, 0];
     loop {
         // The reader's position is before any blank lines that it is about to skip.
         let position = reader.position();
@@ -72,12 +76,13 @@ fn split(text: &str, separator: u8) -> Result<Vec<Row>> {
         let line = position.line() as usize + ahead.take_while(|&&b| b == b'\n').count();
         let more = reader.read_record(&mut record).map_err(|e| Error::line(line, e.to_string()))?;
         if !more || record.as_slice() == &END[1..] {
-            return Ok(rows.rows);
+            return Ok((rows.rows, widths[1] < widths[0]));
         }
         if record.as_slice().ends_with(END) {
             return Err(Error::line(line, "a quote is never closed; the file may be cut short"));
         }
         let fields = record.iter().filter(|field| separator != b' ' || !field.is_empty());
+        widths = [widths[1], fields.clone().count()];
         for (index, field) in fields.enumerate() {
             rows.push(line, index + 1, unwrapped(field), false)?;
         }

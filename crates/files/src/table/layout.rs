@@ -8,7 +8,7 @@ use crate::{Error, Result};
 
 /// How many rows are searched for the header.
 const SAMPLE_ROWS: usize = 500;
-const EXCEL_ERRORS: [&str; 7] =
+pub(super) const EXCEL_ERRORS: [&str; 7] =
     ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"];
 
 pub(super) struct Layout {
@@ -94,12 +94,6 @@ fn merge_units(rows: &mut Vec<Row>) {
     }
 }
 
-/// What programs write for a missing value.
-fn is_missing(cell: &Cell) -> bool {
-    let mut marks = ["n/a", "na", "nan", "null", "none"].iter().chain(&EXCEL_ERRORS);
-    marks.any(|mark| cell.text.eq_ignore_ascii_case(mark))
-}
-
 fn has_value(row: &Row) -> bool {
     row.cells.iter().any(Cell::is_value)
 }
@@ -127,7 +121,7 @@ fn typical_row(rows: &[Row]) -> Option<usize> {
 fn header_row(above: &[Row], typical: &Row) -> Option<usize> {
     let first = typical.cells.iter().find(|cell| cell.is_value())?.column;
     let is_candidate = |row: &Row| {
-        row.cells.len() > 1 && !row.get(first).is_some_and(|c| c.is_value() || is_missing(c))
+        row.cells.len() > 1 && !row.get(first).is_some_and(|c| c.is_value() || c.is_missing())
     };
     let candidates = above.iter().enumerate().filter(|(_, row)| is_candidate(row));
     let best =

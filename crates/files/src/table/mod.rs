@@ -4,15 +4,18 @@
 //! the body from titles and notes. `column` reads a column's numbers and dates.
 
 mod column;
-mod decode;
+pub(crate) mod decode;
 mod delimited;
 mod layout;
 mod xlsx;
 
 pub(crate) use column::{Column, Options};
 
-use crate::date::Readings;
+use std::cell::OnceCell;
+
+use crate::date::{DateOrder, Readings};
 use crate::input::too_large;
+use crate::number::Decimal;
 use crate::{Error, MAX_BYTES, Result, number, time};
 
 /// A cell takes some 60 bytes however short its text, so the size of a file is a loose limit.
@@ -33,6 +36,11 @@ pub(crate) struct Cell {
 }
 
 impl Cell {
+    /// A part of this cell's text, in its place.
+    pub(crate) fn part(&self, text: &str) -> Self {
+        Self { text: text.trim().into(), ..*self }
+    }
+
     /// Gives an error the place of this cell.
     pub(crate) fn locate(&self, error: Error) -> Error {
         Error::Line { line: self.line, column: Some(self.column), problem: error.to_string() }
@@ -47,6 +55,13 @@ impl Cell {
     pub(crate) fn is_value(&self) -> bool {
         let text = &self.text;
         number::is_number(text) || time::tenor(text).is_some() || Readings::of(text).is_some()
+    }
+
+    /// Whether this is what programs write for a missing value.
+    pub(crate) fn is_missing(&self) -> bool {
+        let marks = ["n/a", "na", "<na>", "nan", "nat", "null", "none", "-", "--", "–", "—", "."];
+        marks.iter().chain(&layout::EXCEL_ERRORS).any(|mark| self.text.eq_ignore_ascii_case(mark))
+            || self.text.starts_with("#N/A ")
     }
 
     /// The words in lower case: `ZeroRate_(%)` has `zero`, `rate` and `%`.
@@ -132,10 +147,15 @@ pub(crate) struct Table {
     pub(crate) header: Option<Row>,
     /// At least one row.
     pub(crate) body: Vec<Row>,
+    /// The last line, if it stops short of both its fields and its line end.
+    pub(crate) cut_short: Option<usize>,
     /// The encoding and the separator, or the sheet.
     source: String,
     comma_separated: bool,
     options: Option<Options>,
+    /// What all the cells together show, found once for every column that needs it.
+    decimal: OnceCell<Option<Decimal>>,
+    date_order: OnceCell<Option<DateOrder>>,
 }
 
 impl Table {
@@ -145,16 +165,56 @@ impl Table {
         if bytes.len() > MAX_BYTES {
             return Err(too_large("the file"));
         }
-        let (rows, source, comma_separated) = if bytes.starts_with(b"PK\x03\x04") {
+        if bytes.starts_with(b"PK\x03\x04") {
             let (rows, sheet) = xlsx::read(bytes)?;
-            (rows, format!("xlsx, sheet {sheet:?}"), false)
-        } else {
-            let (text, encoding) = decode::decode(bytes)?;
-            let (rows, separator) = delimited::read(text)?;
-            (rows, format!("{encoding}, {}", delimited::describe(separator)), separator == b',')
-        };
+            return Self::arrange(rows, format!("xlsx, sheet {sheet:?}"), options);
+        }
+        let (text, encoding) = decode::decode(bytes)?;
+        let (rows, separator, is_last_line_short) = delimited::read(text)?;
+        let last_line = rows.last().map(Row::line);
+        let source = format!("{encoding}, {}", delimited::describe(separator));
+        let table = Self::arrange(rows, source, options)?;
+        Ok(Self {
+            comma_separated: separator == b',',
+            cut_short: table
+                .body
+                .last()
+                .map(Row::line)
+                .filter(|&line| is_last_line_short && Some(line) == last_line),
+            ..table
+        })
+    }
+
+    /// A table of texts in memory, whose numbers have a decimal point.
+    pub(crate) fn from_cells<R, C>(cells: R, options: Options) -> Result<Self>
+    where
+        R: IntoIterator<Item: IntoIterator<Item = C>>,
+        C: AsRef<str>,
+    {
+        let mut rows = Rows::default();
+        for (line, row) in (1..).zip(cells) {
+            for (column, text) in (1..).zip(row) {
+                let text = text.as_ref();
+                rows.push(line, column, text, text.parse::<f64>().is_ok())?;
+            }
+        }
+        Self::arrange(rows.rows, "a table in memory".to_owned(), Some(options))
+    }
+
+    fn arrange(rows: Vec<Row>, source: String, options: Option<Options>) -> Result<Self> {
         let layout::Layout { notes, header, body } = layout::arrange(rows)?;
-        Ok(Self { notes, header, body, source, comma_separated, options })
+        let (decimal, date_order) = Default::default();
+        Ok(Self {
+            notes,
+            header,
+            body,
+            cut_short: None,
+            source,
+            comma_separated: false,
+            options,
+            decimal,
+            date_order,
+        })
     }
 
     /// How the file was read, for a report.

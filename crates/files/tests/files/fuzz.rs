@@ -1,16 +1,17 @@
-//! Damaged input gives an error or a sound curve, and never a panic.
+//! Damaged input gives an error or a sound curve or sound quotes, and never a panic.
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use scmc_files::{parse_date, parse_rate, parse_time, read_curve};
+use scmc_files::{QuoteOptions, parse_date, parse_rate, parse_time, read_curve, read_quotes};
 use scmc_testkit::seeded;
 
 use crate::TODAY;
 use crate::curves::LAYOUTS;
+use crate::layouts;
 use crate::workbooks::{ROWS, workbook};
 
 const PIECES: &str = "~,~;~\t~\n~\r~\"~ ~%~-~.~#~/~:~0~1~13~2027~99999999999~1e308~1e-320~nan~y~d~dec~\
-                      é~−~\u{feff}~sep=~df~days~(~)~<~>~ZZZZZZZZ";
+                      é~−~\u{feff}~sep=~df~days~(~)~<~>~ZZZZZZZZ~C~put~strike~spot: ~A270318C1~-1-P";
 
 /// Places, how many bytes to remove there, and what to put in.
 type Edits = Vec<(Index, usize, &'static str)>;
@@ -32,7 +33,27 @@ fn edited(original: impl Into<Vec<u8>>, edits: &Edits) -> Vec<u8> {
     bytes
 }
 
+fn check_quotes(bytes: &[u8], spot: Option<f64>) {
+    let mut options = QuoteOptions::default();
+    options.spot = spot;
+    let Ok(file) = read_quotes(bytes, &options) else { return };
+    assert!(!file.reading.concat().contains(char::is_control));
+    for quote in &file.quotes {
+        let numbers = [
+            Some(quote.expiry),
+            Some(quote.strike),
+            quote.mid,
+            quote.bid,
+            quote.ask,
+            quote.forward,
+            quote.rate,
+        ];
+        assert!(!numbers.iter().flatten().any(|number| number.is_nan()), "{quote:?}");
+    }
+}
+
 fn check(bytes: &[u8]) {
+    check_quotes(bytes, Some(100.0));
     let Ok(curve) = read_curve(bytes, TODAY) else { return };
     assert!(curve.pillars[0].0 > 0.0 && !curve.reading.contains('\n'));
     assert!(curve.pillars.is_sorted_by(|a, b| a.0 < b.0));
@@ -45,6 +66,13 @@ proptest! {
     #[test]
     fn damaged_text(layout in select(&LAYOUTS[..]), edits in edits()) {
         check(&edited(layout, &edits));
+    }
+
+    #[test]
+    fn damaged_quotes(layout in select(&layouts::ALL[..]), edits in edits(), end in any::<Index>()) {
+        let bytes = edited(layout, &edits);
+        check_quotes(&bytes, None);
+        check_quotes(&bytes[..end.index(bytes.len())], Some(100.0));
     }
 
     #[test]

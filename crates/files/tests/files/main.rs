@@ -1,9 +1,12 @@
-//! Values, curves and workbooks, good and bad.
+//! Values, curves, quotes and workbooks, good and bad.
 
 mod curves;
 mod fuzz;
+mod layouts;
+mod quotes;
 mod values;
 mod workbooks;
+mod writing;
 
 use scmc_files::{Date, read_curve};
 
