@@ -1,3 +1,4 @@
+mod calibration;
 mod collocation;
 mod heston;
 mod kernels;
@@ -20,6 +21,7 @@ pub fn all() -> Vec<Workload> {
         pricing::workloads(),
         sabr::workloads(),
         mcls::workloads(),
+        calibration::workloads(),
     ]
     .into_iter()
     .flatten()

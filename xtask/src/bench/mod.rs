@@ -1,5 +1,6 @@
 //! `cargo xtask bench`.
 
+mod calibration;
 mod comparison;
 mod contracts;
 mod kernels;
@@ -43,6 +44,7 @@ pub(crate) fn against_peers(filter: Option<&str>) -> Result<()> {
         ("contracts", contracts::beside_peers()),
         ("release", contracts::beside_release()),
         ("sabr", sabr::all()),
+        ("calibration", calibration::all()),
         ("kernels", kernels::all()),
     ];
     let names_table = tables.iter().any(|(name, _)| filter == Some(name));

@@ -30,6 +30,7 @@ pub(super) enum Program {
     Pricers,
     Grids,
     SabrGrids,
+    Calibration,
     FinancePy,
     Rust,
 }
@@ -77,9 +78,11 @@ impl Timer {
                     .env_remove("RUSTFLAGS"))
             }
             Program::Released => install_release(),
-            Program::Python | Program::Pricers | Program::Grids | Program::SabrGrids => {
-                install_python("python", "requirements")
-            }
+            Program::Python
+            | Program::Pricers
+            | Program::Grids
+            | Program::SabrGrids
+            | Program::Calibration => install_python("python", "requirements"),
             Program::FinancePy => install_python("financepy", "requirements-financepy"),
             Program::Rust => {
                 let peers = "build --release --locked --manifest-path benches/peers/rust/Cargo.toml --target-dir target/peers/rust";
@@ -99,6 +102,7 @@ impl Timer {
             Program::Pricers => python("python", "-B benches/peers/pricers.py"),
             Program::Grids => python("python", "-B benches/peers/contracts.py"),
             Program::SabrGrids => python("python", "-B benches/peers/sabr.py"),
+            Program::Calibration => python("python", "-B benches/peers/calibration.py"),
             Program::FinancePy => python("financepy", "-B benches/peers/financepy_peer.py"),
             Program::Rust => command(path("target/peers/rust/release/scmc-rust-peers"), ""),
         };
