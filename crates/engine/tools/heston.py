@@ -112,8 +112,8 @@ class Variance:
         first = weights / weights[:, None] / (logs[:, None] - logs + np.eye(size))
         first -= np.diag(first.sum(axis=1))
         first /= (nodes + knee)[:, None]
-        today = weights / (np.log1p(v0 / knee) - logs)
-        self.today = today / today.sum()
+        self.knee, self.logs, self.weights = knee, logs, weights
+        self.start_at(v0)
 
         # The drift points inwards at both ends, so with no noise there neither needs data.
         noisy = np.r_[nodes[:-1], 0][:, None]
@@ -123,6 +123,11 @@ class Variance:
         self.by_x += rho * sigma * noisy * first
         self.own = sigma**2 / 2 * noisy * (first @ first) + drift * first
         self.own -= model.rate * np.eye(size)
+
+    def start_at(self, v0: float) -> None:
+        """Sets the weights that interpolate at today's variance."""
+        today = self.weights / (np.log1p(v0 / self.knee) - self.logs)
+        self.today = today / today.sum()
 
     def generator(self, power: Any) -> Any:
         """The discounted generator's action on exp(power x) times a function of v."""

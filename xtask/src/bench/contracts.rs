@@ -1,7 +1,7 @@
 //! Contracts that need simulation, priced by the command at its defaults.
 
 use super::comparison::{Comparison, command_row};
-use super::programs::Program::{Grids, Released};
+use super::programs::Program::{Bumps, Command, Grids, Released};
 
 const USUAL: &str = "heston --spot 100 --v0 0.04 --kappa 1.5 --theta 0.04 --sigma 0.6 --rho -0.7 --rate 0.03 --expiry 1";
 /// The best fit to the DAX options of 5 July 2002.
@@ -59,5 +59,25 @@ pub(super) fn beside_release() -> Vec<Comparison> {
         row("Daily knock-out call, DAX model", DAX, KNOCK_OUT, None),
         row("Monthly Asian call to 0.001, DAX model", DAX, ASIAN, None),
         row("50-date put, DAX model", DAX, BERMUDAN, None),
+    ]
+}
+
+/// The daily knock-out's Greeks, beside its price alone and beside bumps of the plain estimator.
+pub(super) fn with_greeks() -> Vec<Comparison> {
+    let price = format!("{USUAL} {KNOCK_OUT} --paths 65536");
+    let beside_price = |work, greeks: &str, goal: f64| {
+        command_row(
+            work,
+            &format!("{price} --greeks {greeks}"),
+            goal,
+            &[("The price alone", Command, &price)],
+        )
+    };
+    let gamma = format!("{USUAL} {KNOCK_OUT} --greeks gamma --greek-tol 0.01");
+    vec![
+        beside_price("Price, delta and gamma, 65,536 paths", "delta,gamma", 0.77),
+        beside_price("Price and all ten Greeks, 65,536 paths", "all", 0.125),
+        command_row("Gamma to 1%", &gamma, 100.0, &[("Plain bumps of 1%, scaled", Bumps, "0.01")]),
+        command_row("Gamma to 1%", &gamma, None, &[("Plain bumps of 3%, scaled", Bumps, "0.03")]),
     ]
 }

@@ -43,6 +43,7 @@ pub(crate) fn against_peers(filter: Option<&str>) -> Result<()> {
     let tables = [
         ("contracts", contracts::beside_peers()),
         ("release", contracts::beside_release()),
+        ("greeks", contracts::with_greeks()),
         ("sabr", sabr::all()),
         ("calibration", calibration::all()),
         ("kernels", kernels::all()),

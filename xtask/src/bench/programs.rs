@@ -23,6 +23,7 @@ const RELEASE: &str = "d43497f";
 pub(super) enum Program {
     Ours,
     Curves,
+    Bumps,
     /// `scmc price`, now and as released.
     Command,
     Released,
@@ -72,7 +73,7 @@ impl Timer {
             return Ok(());
         }
         match program {
-            Program::Ours | Program::Curves => release("measure").map(drop),
+            Program::Ours | Program::Curves | Program::Bumps => release("measure").map(drop),
             Program::Command => {
                 run(cargo("build --quiet --release --package scmc --target-dir target")
                     .env_remove("RUSTFLAGS"))
@@ -96,6 +97,7 @@ impl Timer {
         let mut command = match program {
             Program::Ours => command(path("target/release/measure"), ""),
             Program::Curves => command(path("target/release/curves"), ""),
+            Program::Bumps => command(path("target/release/bumps"), ""),
             Program::Command => command(path("target/release/scmc"), "price"),
             Program::Released => command(path("target/peers/release/target/release/scmc"), "price"),
             Program::Python => python("python", "-B benches/peers/numerics.py"),

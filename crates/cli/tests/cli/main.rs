@@ -5,6 +5,7 @@ mod calibrate;
 mod contracts;
 mod extremes;
 mod faults;
+mod greeks;
 mod heston;
 mod market;
 mod model_file;

@@ -58,7 +58,7 @@ impl<'a> Simulation<'a> {
         let paths = cache::paths(&recipe, plan.grid(job)?)?;
         let pricer = settings::pricer(job, recipe.table_accuracy, paths.layout().dimension())
             .reserving(plan.bias.as_deref().unwrap_or_default())
-            .table_error(recipe.table_accuracy * job.scale());
+            .table_error(settings::table_allowance_of_greeks(job, recipe.table_accuracy));
         let built = contract::without_exercise(job)?;
         let rule = plan.rule.clone().map(|parts| ExerciseRule::from_parts(parts, &paths));
         Ok(Self {

@@ -23,6 +23,11 @@ pub(super) fn table_allowance(job: &Job<'_>, table_accuracy: f64, price: f64) ->
     table_accuracy * size
 }
 
+/// The same for the slopes of a price, which are as large as the payoff's spread makes them.
+pub(super) fn table_allowance_of_greeks(job: &Job<'_>, table_accuracy: f64) -> f64 {
+    table_accuracy * job.scale().min(0.4 * job.spread() / SMALL_PRICE)
+}
+
 /// Leaves room in the tolerance for the tables.
 fn integrator(job: &Job<'_>, table_accuracy: f64, dimension: usize) -> Integrator {
     let accuracy = &job.request.accuracy;

@@ -1,6 +1,7 @@
 //! The crate's tests, in one binary.
 
 mod coverage;
+mod greeks;
 mod market;
 mod monitor;
 mod requests;

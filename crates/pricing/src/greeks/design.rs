@@ -17,6 +17,21 @@ const SMOOTH_STEPS: [f64; 2] = [0.08, 0.05];
 pub(crate) const ROUGH_STEPS: [f64; 2] = [0.2, 0.1];
 /// Those steps suit this tolerance. What they leave out goes as their square.
 const USUAL_TOLERANCE: f64 = 0.015;
+/// Three nodes leave an error that can be large beside a small slope. Where shorter steps add little
+/// noise, they are taken from this tolerance down.
+const LOOSE_TOLERANCE: f64 = 0.2;
+
+/// The step of one input, as a share of its scale.
+fn step_share(wanted: &Wanted, factor: RiskFactor, is_smooth: bool) -> f64 {
+    let is_spot = factor == RiskFactor::Spot;
+    let share = if is_smooth { SMOOTH_STEPS } else { ROUGH_STEPS }[usize::from(!is_spot)];
+    let ratio = match (wanted.tolerance, wanted.aim) {
+        (Some(tolerance), _) if is_smooth && !is_spot => tolerance / LOOSE_TOLERANCE,
+        (Some(tolerance), _) | (_, Some((tolerance, _))) => tolerance / USUAL_TOLERANCE,
+        _ => 1.0,
+    };
+    share * ratio.sqrt().clamp(0.01, 1.0)
+}
 
 /// The model and the contract after one bump.
 pub(super) struct Scenario {
@@ -67,6 +82,11 @@ fn are_alike(a: &dyn PathModel, b: &dyn PathModel) -> bool {
     form(a) == form(b)
 }
 
+/// Whether a contract watches the spot at all times.
+fn is_watched(contract: &dyn Contract) -> bool {
+    contract.uses_highs() || contract.uses_lows()
+}
+
 /// Where a contract's value bends, as seen from today's spot.
 struct Bends {
     /// The width of the spot over which it bends.
@@ -85,9 +105,14 @@ impl Bends {
             let distance = &mut distances[usize::from(is_above)];
             *distance = distance.min((level - risk.spot).abs());
         }
-        // Until the first date, diffusion smooths any contract.
-        let width = whole.min(2.0 * first.max(distances[0].min(distances[1])));
-        Ok(Self { width, distances })
+        let nearest = distances[0].min(distances[1]);
+        let width = match is_watched(contract) {
+            // The price is then smooth right up to the level.
+            true => (2.0 * nearest).max(0.5 * whole).min(distances[0].midpoint(distances[1])),
+            // Until the first date, diffusion smooths any contract.
+            false => 2.0 * nearest.max(first),
+        };
+        Ok(Self { width: width.min(whole), distances })
     }
 }
 
@@ -182,9 +207,6 @@ impl Design {
         check::count("the number of strikes with these `greeks`", contract.outputs(), 1..=most)?;
         let tolerance =
             wanted.tolerance.map(|tol| check::positive("greek_tol", tol)).transpose()?;
-        let shrinkage = tolerance
-            .or(wanted.aim.map(|aim| aim.0))
-            .map_or(1.0, |tolerance| (tolerance / USUAL_TOLERANCE).sqrt().clamp(0.01, 1.0));
 
         let bends = Bends::new(&risk, model, contract)?;
         let [below, above] = bends.distances;
@@ -199,13 +221,10 @@ impl Design {
             let (factor, mut reach) =
                 (derivative.factor, reach(&risk, derivative.factor, bends.width)?);
             let may_jump = risk.has_jumps && !(factor == RiskFactor::Spot && risk.is_proportional);
-            let shares = if is_smooth && !may_jump { SMOOTH_STEPS } else { ROUGH_STEPS };
-            let mut step =
-                shrinkage * reach.scale * shares[usize::from(factor != RiskFactor::Spot)];
+            let mut step = reach.scale * step_share(wanted, factor, is_smooth && !may_jump);
             if factor == RiskFactor::Time {
                 step = step.min(*reach.room.end());
-            } else if factor == RiskFactor::Spot && (contract.uses_highs() || contract.uses_lows())
-            {
+            } else if factor == RiskFactor::Spot && is_watched(contract) {
                 // A level that is watched from today puts a kink in the price, so no bump may pass it.
                 reach.room = reach.room.start().max(-below)..=above;
                 step = step.min((reach.room.end() - reach.room.start()) / 5.0);
@@ -237,6 +256,14 @@ impl Design {
                 0.4
             },
         })
+    }
+
+    /// How much each difference magnifies an error in the prices.
+    pub(crate) fn gains(&self) -> Vec<f64> {
+        let gain = |difference: &Difference| {
+            difference.stencil.weights.iter().map(|weight| weight.abs()).sum()
+        };
+        self.differences.iter().map(gain).collect()
     }
 
     /// `estimates` are the prices, and then each difference's derivatives and its checks.

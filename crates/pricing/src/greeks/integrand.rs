@@ -278,8 +278,10 @@ impl Integrand for Differences<'_> {
 
     fn scale(&self, row: usize) -> f64 {
         let of_price = self.price.scale(row % self.price.outputs()) * self.mapping.typical_weight();
-        let is_check = row / self.price.outputs() % 2 == 0;
+        let is_check = (row / self.price.outputs()).is_multiple_of(2);
         match self.place_of(row) {
+            // A price with no noise has no event to miss, though a bump may have noise.
+            None if self.price.dimension() == 0 => 0.0,
             None => of_price,
             Some(_) if is_check => 0.0,
             Some((place, _)) => {

@@ -91,7 +91,14 @@ fn derivatives(greeks: &[Greek], risk: &RiskFactors) -> (Vec<Derivative>, Vec<Mu
 fn reach(risk: &RiskFactors, factor: RiskFactor, width: f64) -> Result<Reach> {
     let RiskFactors { headroom, expiry, first_event, widths: [_, whole], .. } = *risk;
     let (room, scale) = match factor {
-        RiskFactor::Parameter(name) => return risk.parameter(name).cloned(),
+        RiskFactor::Parameter(name) => {
+            let own = risk.parameter(name)?;
+            // Over a very short time, no value in its whole range bends the price.
+            return Ok(Reach {
+                scale: own.scale.min(own.room.end() - own.room.start()),
+                ..own.clone()
+            });
+        }
         RiskFactor::Spot => (-0.9 * headroom..=f64::INFINITY, width),
         // The rate discounts, and moves the forward unless that is the spot itself.
         RiskFactor::Rate if risk.is_forward => (f64::NEG_INFINITY..=f64::INFINITY, 1.0 / expiry),

@@ -2,6 +2,9 @@
 
 use scmc_core::{Error, Result, check};
 
+/// A time up to this stands for today.
+const TODAY: f64 = 2e-13;
+
 /// Continuously compounded zero rates, with discount factors that are log-linear between pillars.
 ///
 /// So the forward rate is constant between pillars. The first holds from today, and the last for ever.
@@ -67,8 +70,9 @@ impl Curve {
 
     /// The integral of the forward rate until `time`: minus the logarithm of the discount factor.
     pub fn integral(&self, time: f64) -> f64 {
-        if time == 0.0 {
-            return 0.0;
+        // Today itself never moves.
+        if self.elapsed != 0.0 && time <= TODAY {
+            return self.short_rate() * time;
         }
         let passed = self.pillars[0].1 * self.elapsed;
         self.between_pillars(time + self.elapsed) - passed + self.shift * time

@@ -8,6 +8,9 @@ const REPLICATES: usize = 64;
 /// The controls are used if they leave under this share of the variance that noise alone would.
 const WORTHWHILE: f64 = 0.75;
 
+/// A difference under this share of its terms may be rounding, or a table's error.
+const ROUNDING: f64 = 1e-6;
+
 /// What a pilot found of one output's control variates.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -32,13 +35,15 @@ impl Regression {
 }
 
 /// Regresses outputs on their controls, over the means of replicates of `length` paths. The integrand's
-/// rows come in groups of this `width`: so many `outputs`, and then their controls.
+/// rows come in groups of this `width`: so many `outputs`, and then their controls. Each group after the
+/// first is a difference, which magnifies the first's rounding by its own one of the `gains`.
 ///
 /// Quasi-random points integrate much of a control away by themselves, so the coefficients of
 /// single paths would be the wrong ones (Hickernell, Lemieux and Owen, 2005).
 pub(super) fn fit(
     integrand: &dyn Integrand,
     (outputs, width): (usize, usize),
+    gains: &[f64],
     points: &dyn PointSet,
     length: usize,
 ) -> Result<Vec<Vec<Regression>>> {
@@ -60,6 +65,16 @@ pub(super) fn fit(
         }
         (0..values.rows())
             .for_each(|row| means[(replicate, row)] = values.row(row).iter().sum::<f64>());
+    }
+    // A control that is linear in an input has no second difference but its rounding, whose mean is not 0.
+    for (group, gain) in (1..).zip(gains) {
+        for control in outputs..width {
+            let least = ROUNDING * gain * means.column(control).variance().sqrt();
+            let mut column = means.column_mut(group * width + control);
+            if column.variance().sqrt() < least {
+                column.fill(0.0);
+            }
+        }
     }
     let of_group =
         |first| regress(means.columns(first, width).into_owned(), &sums[first..][..outputs]);

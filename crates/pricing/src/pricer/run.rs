@@ -92,8 +92,9 @@ impl Run<'_> {
             // Bridged runs often end at the first look, so their pilot must be shorter than that.
             let length = if estimator.is_bridged() { 32 } else { 128 };
             let rows = (estimator.outputs(), estimator.with_controls.outputs());
+            let gains = self.design.as_ref().map_or_else(Vec::new, Design::gains);
             let fit = |integrand: &dyn Integrand, points: &dyn PointSet| {
-                regression::fit(integrand, rows, points, length)
+                regression::fit(integrand, rows, &gains, points, length)
             };
             let mut groups = self.with_points(true, fit)?.into_iter();
             self.tuning.regressions = groups.next().unwrap_or_default();
