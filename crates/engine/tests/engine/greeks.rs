@@ -339,7 +339,7 @@ fn a_tolerance_on_the_greeks_is_met_or_named() {
         met.results[0].greeks.values().all(|greek| greek.error <= 0.004 * greek.value.abs()),
         "{met:?}"
     );
-    let missed = to(Accuracy::default().greek_tol(1e-4).max_paths(1 << 15));
+    let missed = to(Accuracy::absolute(0.1).greek_tol(1e-4).max_paths(1 << 15));
     assert!(missed.shortfall.is_some_and(|notice| notice.message.contains("gamma")));
     // A Greek of 0 could never meet a tolerance relative to itself.
     let cliquet =

@@ -6,7 +6,7 @@ use scmc_simd::{dispatch, vector::Isa};
 use super::ExerciseRule;
 use super::hedge::{Europeans, Hedge, Regression};
 use super::premium::{Premiums, Right};
-use super::rule::Policy;
+use super::rule::{Fitted, Policy};
 use crate::Paths;
 use crate::source::Drawn;
 
@@ -62,16 +62,22 @@ impl ExerciseRule {
 
     /// The hedge of one strike's policies, from these paths.
     pub(super) fn fit_hedge(&self, output: usize, blocks: &[Drawn]) -> Result<Option<Hedge>> {
-        let (right, policies) = (self.right(output), &self.parts.strikes[output].policies);
+        let (right, Fitted { policies, exercised, .. }) =
+            (self.right(output), &self.parts.strikes[output]);
         let factors = blocks[0].factors.values();
         let usual_factor = factors.iter().sum::<f64>() / factors.len() as f64;
         let is_martingale = self.layout.martingale_kind() == Martingale::True;
         // Under a heavy tail, a call's hedge would be as heavy as its spot.
-        if !(right.puts.is_some() && is_martingale && usual_factor > 0.0) || right.bounds_spot() {
+        if !(right.puts.is_some() && is_martingale && usual_factor > 0.0 && *exercised > 0.0)
+            || right.bounds_spot()
+        {
             return Ok(None);
         }
         let mut regression = Regression::new(&right, usual_factor);
         for drawn in blocks {
+            if regression.has_ample_paths() {
+                break;
+            }
             let paths = drawn.paths(&self.layout);
             let all = self.follow(&paths, output, (policies, None), 0)?;
             let weighted = || all.iter().zip(weights(all.len()));

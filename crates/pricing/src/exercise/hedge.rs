@@ -17,8 +17,9 @@ const POWERS: usize = 4;
 const TERMS: usize = 2 * 2 * POWERS;
 /// Each term's coefficient is a sum of this many functions of time.
 const TIMES: usize = 3;
-/// The fit needs this many paths that take a premium, for each coefficient.
-const PATHS_PER_COEFFICIENT: usize = 8;
+/// The fit needs this many paths that take a premium, and gains little from more than the second.
+const LEAST_EXERCISED: usize = 8 * TERMS * TIMES;
+const AMPLE_EXERCISED: usize = 20 * TERMS * TIMES;
 /// The hedge is used if it leaves under this share of the variance.
 const WORTHWHILE: f64 = 0.6;
 
@@ -178,10 +179,14 @@ impl<'a> Regression<'a> {
         Ok(())
     }
 
+    pub(super) fn has_ample_paths(&self) -> bool {
+        self.exercised >= AMPLE_EXERCISED
+    }
+
     /// The hedge, if the paths were enough to fit it and it helps.
     pub(super) fn solve(&self) -> Option<Hedge> {
         let (constant, target) = (TERMS * TIMES, TERMS * TIMES + 1);
-        if self.exercised < PATHS_PER_COEFFICIENT * constant {
+        if self.exercised < LEAST_EXERCISED {
             return None;
         }
         // Scaling and a ridge make terms that vanish or coincide harmless.

@@ -210,6 +210,8 @@ impl Design {
 
         let bends = Bends::new(&risk, model, contract)?;
         let [below, above] = bends.distances;
+        // A closed form in the last score hardly smooths what happens at the first few dates.
+        let is_near_level = below.min(above) < 0.25 * risk.widths[1];
         let mut builder = Builder {
             model: bumpable(model)?,
             contract,
@@ -221,7 +223,8 @@ impl Design {
             let (factor, mut reach) =
                 (derivative.factor, reach(&risk, derivative.factor, bends.width)?);
             let may_jump = risk.has_jumps && !(factor == RiskFactor::Spot && risk.is_proportional);
-            let mut step = reach.scale * step_share(wanted, factor, is_smooth && !may_jump);
+            let mut step =
+                reach.scale * step_share(wanted, factor, is_smooth && !may_jump && !is_near_level);
             if factor == RiskFactor::Time {
                 step = step.min(*reach.room.end());
             } else if factor == RiskFactor::Spot && is_watched(contract) {
