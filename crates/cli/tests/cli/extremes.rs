@@ -27,6 +27,10 @@ fn lines() -> Vec<String> {
         (SABR, "--scheme martingale --payoff lookback-call --fixings=2"),
         (SABR, "--scheme choi-hu-kwok"),
         (SABR, "--scheme hagan"),
+        (HESTON, "--scheme fourier --greeks=all"),
+        (HESTON, "--scheme short-step --payoff knock-in-put --fixings=2 --lower 80 --greeks=all"),
+        (HESTON, "--scheme qe --payoff american-put --fixings=2 --fit-paths=256 --greeks=all"),
+        (SABR, "--scheme hagan --greeks=all"),
     ]
     .map(|(model, rest)| format!("{model} {OPTION} {rest}"))
     .into();

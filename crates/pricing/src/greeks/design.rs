@@ -1,60 +1,17 @@
-//! The choice of bumps: how large, on which side, and on which paths.
+//! The bumps for some Greeks, and the Greeks from a run's estimates.
 
-use std::sync::Arc;
+use scmc_core::bump::bumpable;
+use scmc_core::{Estimate, PathModel, Result, Warning, check};
 
-use scmc_core::bump::{Bumpable, Reach, RiskFactor, RiskFactors, bumpable};
-use scmc_core::{Error, Estimate, PathModel, Result, Warning, check};
-
-use super::stencil::{FIVE_NODES, Stencil, THREE_NODES};
-use super::{Derivative, Greek, Multiple, Reading, Wanted, derivatives, reach};
+use super::scenarios::{Builder, Difference, Scenario};
+use super::steps::Bends;
+use super::{Greek, Multiple, Reading, Wanted, derivatives};
 use crate::Contract;
 
 /// The most outputs of an integrand.
 const MAX_ROWS: usize = 4096;
-/// A step, as a share of its input's scale: for the spot, and for any other. A path's value that can
-/// jump needs the longer steps, since its noise grows as they shrink.
-const SMOOTH_STEPS: [f64; 2] = [0.08, 0.05];
-pub(crate) const ROUGH_STEPS: [f64; 2] = [0.2, 0.1];
-/// Those steps suit this tolerance. What they leave out goes as their square.
-const USUAL_TOLERANCE: f64 = 0.015;
-/// Three nodes leave an error that can be large beside a small slope. Where shorter steps add little
-/// noise, they are taken from this tolerance down.
-const LOOSE_TOLERANCE: f64 = 0.2;
-
-/// The step of one input, as a share of its scale.
-fn step_share(wanted: &Wanted, factor: RiskFactor, is_smooth: bool) -> f64 {
-    let is_spot = factor == RiskFactor::Spot;
-    let share = if is_smooth { SMOOTH_STEPS } else { ROUGH_STEPS }[usize::from(!is_spot)];
-    let ratio = match (wanted.tolerance, wanted.aim) {
-        (Some(tolerance), _) if is_smooth && !is_spot => tolerance / LOOSE_TOLERANCE,
-        (Some(tolerance), _) | (_, Some((tolerance, _))) => tolerance / USUAL_TOLERANCE,
-        _ => 1.0,
-    };
-    share * ratio.sqrt().clamp(0.01, 1.0)
-}
-
-/// The model and the contract after one bump.
-pub(super) struct Scenario {
-    factor: RiskFactor,
-    by: f64,
-    pub(super) model: Arc<dyn PathModel + Send>,
-    /// None if the contract holds nothing of the model.
-    pub(super) contract: Option<Box<dyn Contract>>,
-    /// Whether its paths are those of the price, rescaled.
-    pub(super) is_rescaled: bool,
-}
-
-/// One derivative.
-pub(super) struct Difference {
-    pub(super) stencil: Stencil,
-    /// The scenario at each node. None is the price itself.
-    pub(super) scenarios: Vec<Option<usize>>,
-    /// Whether half of the paths may be bumped up and the others down, each against the price. That
-    /// has the mean of the central difference, for half the new paths.
-    pub(super) may_halve: bool,
-    /// Whether a bump can make a path jump in a way that few paths show.
-    pub(super) has_rare_jumps: bool,
-}
+/// A payoff that does not scale with the spot varies by about this share of its size.
+const BOUNDED_SPREAD: f64 = 0.4;
 
 /// The bumps for some Greeks of one contract under one model.
 pub(crate) struct Design {
@@ -70,127 +27,6 @@ pub(crate) struct Design {
     pub(super) is_led_by_gamma: bool,
     /// The share of the contract's scale by which its value varies between paths.
     pub(super) spread: f64,
-}
-
-/// Whether two models give the same meaning to each uniform.
-fn are_alike(a: &dyn PathModel, b: &dyn PathModel) -> bool {
-    let form = |model: &dyn PathModel| {
-        let layout = model.layout();
-        let factors = model.as_conditional().map(|model| model.conditional_dimension());
-        (layout.dimension(), layout.drivers().len(), factors, model.as_hedged().is_some())
-    };
-    form(a) == form(b)
-}
-
-/// Whether a contract watches the spot at all times.
-fn is_watched(contract: &dyn Contract) -> bool {
-    contract.uses_highs() || contract.uses_lows()
-}
-
-/// Where a contract's value bends, as seen from today's spot.
-struct Bends {
-    /// The width of the spot over which it bends.
-    width: f64,
-    /// How far off the nearest level is that it bends sharply at, below and above.
-    distances: [f64; 2],
-}
-
-impl Bends {
-    fn new(risk: &RiskFactors, model: &dyn PathModel, contract: &dyn Contract) -> Result<Self> {
-        let [first, whole] = risk.widths;
-        let mut distances = [f64::INFINITY; 2];
-        for level in contract.sharp_levels(model)?.unwrap_or_else(|| vec![risk.spot]) {
-            // A level at the spot itself is on the side that is watched.
-            let is_above = level > risk.spot || (level == risk.spot && contract.uses_highs());
-            let distance = &mut distances[usize::from(is_above)];
-            *distance = distance.min((level - risk.spot).abs());
-        }
-        let nearest = distances[0].min(distances[1]);
-        let width = match is_watched(contract) {
-            // The price is then smooth right up to the level.
-            true => (2.0 * nearest).max(0.5 * whole).min(distances[0].midpoint(distances[1])),
-            // Until the first date, diffusion smooths any contract.
-            false => 2.0 * nearest.max(first),
-        };
-        Ok(Self { width: width.min(whole), distances })
-    }
-}
-
-struct Builder<'a> {
-    model: &'a dyn Bumpable,
-    contract: &'a dyn Contract,
-    risk: RiskFactors,
-    scenarios: Vec<Scenario>,
-}
-
-impl Builder<'_> {
-    /// The place of this scenario, which is built if it is new.
-    fn scenario(&mut self, factor: RiskFactor, by: f64) -> Result<Option<usize>> {
-        let known =
-            self.scenarios.iter().position(|known| (known.factor, known.by) == (factor, by));
-        if by == 0.0 || known.is_some() {
-            return Ok(known);
-        }
-        let model = self.model.bumped(factor, by)?;
-        let contract =
-            self.contract.bumped(&*model, if factor == RiskFactor::Spot { by } else { 0.0 })?;
-        let is_rescaled = match factor {
-            RiskFactor::Spot => self.risk.is_proportional,
-            RiskFactor::Rate => self.risk.is_proportional || self.risk.is_forward,
-            _ => false,
-        };
-        self.scenarios.push(Scenario { factor, by, model, contract, is_rescaled });
-        Ok(Some(self.scenarios.len() - 1))
-    }
-
-    fn model_at(&self, scenario: Option<usize>) -> &dyn PathModel {
-        scenario.map_or(self.model, |place| &*self.scenarios[place].model)
-    }
-
-    /// The first nodes that fit in the room and whose models are alike. Without any that are alike,
-    /// it is the first that fit, which are right but noisy.
-    fn difference(
-        &mut self,
-        derivative: Derivative,
-        reach: &Reach,
-        step: f64,
-    ) -> Result<Difference> {
-        let Derivative { factor, order } = derivative;
-        let candidates: Vec<&[i32]> = match factor {
-            RiskFactor::Spot => FIVE_NODES.iter().map(|nodes| &nodes[..]).collect(),
-            _ => THREE_NODES.iter().map(|nodes| &nodes[..]).collect(),
-        };
-        let fits = |nodes: &&[i32]| {
-            let is_in_room =
-                nodes.iter().all(|&node| reach.room.contains(&(f64::from(node) * step)));
-            is_in_room && !(reach.changes_form && nodes.contains(&0))
-        };
-        let mut fallback =
-            Err(Error::incompatible("`greeks` need room to bump the model's parameters"));
-        for nodes in candidates.into_iter().filter(fits) {
-            let built = nodes.iter().map(|&node| self.scenario(factor, f64::from(node) * step));
-            let found = built.collect::<Result<Vec<_>>>().map(|scenarios| (nodes, scenarios));
-            if let Ok((_, scenarios)) = &found
-                && scenarios
-                    .iter()
-                    .all(|&each| are_alike(self.model_at(each), self.model_at(scenarios[0])))
-            {
-                fallback = found;
-                break;
-            } else if matches!(found, Err(Error::Cancelled)) || fallback.is_err() {
-                fallback = found;
-            }
-        }
-        let (nodes, scenarios) = fallback?;
-        let is_redrawn =
-            scenarios.iter().flatten().all(|&place| !self.scenarios[place].is_rescaled);
-        Ok(Difference {
-            stencil: Stencil::new(nodes, order, step, reach.scale),
-            scenarios,
-            may_halve: is_redrawn && nodes == THREE_NODES[0],
-            has_rare_jumps: is_redrawn && self.risk.has_jumps,
-        })
-    }
 }
 
 impl Design {
@@ -209,35 +45,16 @@ impl Design {
             wanted.tolerance.map(|tol| check::positive("greek_tol", tol)).transpose()?;
 
         let bends = Bends::new(&risk, model, contract)?;
-        let [below, above] = bends.distances;
-        // A closed form in the last score hardly smooths what happens at the first few dates.
-        let is_near_level = below.min(above) < 0.25 * risk.widths[1];
-        let mut builder = Builder {
-            model: bumpable(model)?,
-            contract,
-            risk: risk.clone(),
-            scenarios: Vec::new(),
-        };
+        let mut builder = Builder::new(bumpable(model)?, contract, &risk);
         let mut differences = Vec::new();
         for derivative in derivatives {
-            let (factor, mut reach) =
-                (derivative.factor, reach(&risk, derivative.factor, bends.width)?);
-            let may_jump = risk.has_jumps && !(factor == RiskFactor::Spot && risk.is_proportional);
-            let mut step =
-                reach.scale * step_share(wanted, factor, is_smooth && !may_jump && !is_near_level);
-            if factor == RiskFactor::Time {
-                step = step.min(*reach.room.end());
-            } else if factor == RiskFactor::Spot && is_watched(contract) {
-                // A level that is watched from today puts a kink in the price, so no bump may pass it.
-                reach.room = reach.room.start().max(-below)..=above;
-                step = step.min((reach.room.end() - reach.room.start()) / 5.0);
-            }
+            let (reach, step) = bends.step(&risk, derivative.factor, wanted, is_smooth)?;
             differences.push(builder.difference(derivative, &reach, step)?);
         }
 
         // Exercise at any time is extrapolated from dates, and from every second one of them.
         let is_extrapolated = contract.as_exercise_rule().is_some() && !contract.is_lower_bound();
-        let is_blurred = is_extrapolated && below.min(above) < 2.0 * risk.widths[0];
+        let is_blurred = is_extrapolated && bends.nearest() < 2.0 * risk.widths[0];
         let bias_of = |output: usize| biases.get(output).unwrap_or(&0.0) + wanted.table_error;
         let asset_scale = crate::strip::asset_scale(model.layout());
         let is_on_asset = contract.scale(model.layout()) == asset_scale;
@@ -256,7 +73,7 @@ impl Design {
             spread: if is_on_asset {
                 risk.widths[1] * model.layout().discount() / asset_scale
             } else {
-                0.4
+                BOUNDED_SPREAD
             },
         })
     }
@@ -279,6 +96,7 @@ impl Design {
             check: at(2 + 2 * difference),
             price: at(0).value,
             price_bias: self.price_biases[output],
+            is_smooth: self.is_smooth,
         }
     }
 

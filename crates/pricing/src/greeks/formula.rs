@@ -68,6 +68,7 @@ pub fn formula_greeks(
             derivative,
             check,
             price: today[output].0,
+            is_smooth: true,
             price_bias: biases[output],
         };
         reading.greek(unit, tolerance)

@@ -7,7 +7,7 @@ use scmc_core::{Block, Estimate, Integrand, Result};
 use scmc_simd::dispatch;
 
 use super::Design;
-use super::design::Difference;
+use super::scenarios::Difference;
 use crate::Contract;
 use crate::pricer::{Estimator, Mapping, Regression, weigh};
 use crate::source::Input;

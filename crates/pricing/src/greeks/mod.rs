@@ -1,24 +1,30 @@
 //! Greeks, as differences between prices on the same points.
 //!
-//! [`design`] chooses the bumps, a [`stencil`] weighs their prices and bounds what that leaves out, and
-//! [`integrand`] evaluates them beside the price. [`formula`] does the same without paths.
+//! A [`design`] has the [`steps`] of the bumps and their [`scenarios`]. A [`stencil`] weighs their prices
+//! and bounds what that leaves out, and the [`integrand`] evaluates them beside the price. [`formula`] does
+//! the same without paths.
 
 mod design;
 mod formula;
 mod integrand;
+mod scenarios;
 mod stencil;
+mod steps;
 
-pub(crate) use design::{Design, ROUGH_STEPS};
+pub(crate) use design::Design;
 pub use formula::formula_greeks;
 pub(crate) use integrand::Differences;
 use scmc_core::bump::{Reach, RiskFactor, RiskFactors};
 use scmc_core::{Estimate, Result, StopReason};
+pub(crate) use steps::ROUGH_STEPS;
 
 use self::stencil::Stencil;
 
 /// With a tolerance, a Greek counts as 0 if it moves the price by under this share of it, over the
 /// whole scale of its input. It could never meet a tolerance relative to itself.
 const NEGLIGIBLE: f64 = 1e-3;
+/// Under this share it is only rounding, and meets any tolerance.
+const FLAT: f64 = 1e-9;
 
 /// A derivative of a price. None is scaled to a point or a day.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -120,9 +126,17 @@ struct Reading<'a> {
     price: f64,
     /// What steps, dates, rules and tables may have moved that price by.
     price_bias: f64,
+    /// Whether a price is continuous in the bump, so that no rare jump can hide from it.
+    is_smooth: bool,
 }
 
 impl Reading<'_> {
+    /// Whether the price does not depend on the input at all, as a cliquet's does not on the spot.
+    fn is_flat(&self) -> bool {
+        self.is_smooth
+            && self.derivative.value.abs() < FLAT * self.stencil.slope_of(self.price.abs())
+    }
+
     /// The part of the error that more paths would not remove.
     fn bias(&self) -> f64 {
         self.stencil.truncation(&self.derivative, &self.check)
@@ -138,6 +152,9 @@ impl Reading<'_> {
     /// The sampling error over what the bias leaves of the tolerance. A bias that would leave under
     /// a fifth is beyond help, and leaves a half.
     fn excess(&self, tolerance: f64) -> f64 {
+        if self.is_flat() {
+            return 0.0;
+        }
         let allowed = self.allowed(tolerance);
         let left = allowed - self.bias();
         self.derivative.error / if left >= 0.2 * allowed { left } else { 0.5 * allowed }
@@ -151,7 +168,9 @@ impl Reading<'_> {
         if greek.stop != StopReason::Cancelled {
             greek.stop = match tolerance {
                 None => StopReason::SampleCount,
-                Some(tolerance) if greek.error <= unit * self.allowed(tolerance) => {
+                Some(tolerance)
+                    if self.is_flat() || greek.error <= unit * self.allowed(tolerance) =>
+                {
                     StopReason::ToleranceMet
                 }
                 Some(_) => StopReason::BudgetExhausted,
