@@ -163,7 +163,7 @@ pub(crate) fn descend(
 
         match Point::new(problem, space, values) {
             Ok(trial) if trial.cost < point.cost => {
-                // Nielsen's rule: the better the prediction was, the less damping is needed.
+                // The better the prediction was, the less damping is needed.
                 let gain = (point.cost - trial.cost) / predicted;
                 damping =
                     (damping * (1.0 - (2.0 * gain - 1.0).powi(3)).max(0.1)).max(least_damping);

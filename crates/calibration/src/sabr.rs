@@ -16,9 +16,10 @@ const KINDS: [Kind; 4] = [
     Kind { name: "nu", valid: [0.0, 100.0], usual: [0.0, 100.0], log_offset: Some(0.1) },
     Kind { name: "rho", valid: [-1.0, 1.0], usual: [-0.999, 0.999], log_offset: None },
 ];
-/// Each start's β, its ν times the root of the expiry, and its ρ.
+/// Each start's β, its ν times the root of the expiry, and its ρ. At the second, Hagan's
+/// volatility is positive at every strike.
 const SHAPES: [[f64; 3]; 4] =
-    [[0.9, 0.6, -0.4], [0.2, 0.3, 0.0], [0.6, 0.6, 0.5], [0.5, 1.4, -0.7]];
+    [[0.9, 0.6, -0.4], [0.0, 0.3, 0.0], [0.6, 0.6, 0.5], [0.5, 1.4, -0.7]];
 /// The starts are compared on at most this many quotes.
 const SAMPLE_QUOTES: usize = 64;
 /// The equation gives no volatility for a quote that is worth less than this share of the price at
@@ -116,7 +117,9 @@ impl SabrFit {
             }
             best = race.winner();
         } else {
-            best = best?.polish(&whole, &space, FINE);
+            let polished = best?.polish(&whole, &space, FINE);
+            // The expansion may fail at a strike that the sample left out.
+            best = polished.or_else(|_| descend(&whole, &space, &starts[1], FINE));
         }
         Ok(Solution::new(best?, &space, &smile.quotes))
     }

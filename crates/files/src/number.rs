@@ -95,3 +95,20 @@ pub(crate) fn is_number(text: &str) -> bool {
     let (digits, _) = strip_percent(text);
     plain(digits, Decimal::Point).is_some() || plain(digits, Decimal::Comma).is_some()
 }
+
+/// The basis points in a distance from the money, such as `ATM`, `ATM-50` or `+25bp`.
+pub(crate) fn offset(text: &str) -> Option<f64> {
+    if text.len() > 16 || !text.contains(['A', 'a', 'B', 'b']) {
+        return None;
+    }
+    let lower = text.to_ascii_lowercase().replace(' ', "").replace('−', "-");
+    let rest = lower.strip_prefix("atmf").or_else(|| lower.strip_prefix("atm"));
+    let points = rest.unwrap_or(&lower);
+    match (rest, points.strip_suffix("bps").or_else(|| points.strip_suffix("bp"))) {
+        (Some(""), _) => Some(0.0),
+        (None, None) => None,
+        (_, digits) => {
+            digits.unwrap_or(points).parse().ok().filter(|points: &f64| points.is_finite())
+        }
+    }
+}

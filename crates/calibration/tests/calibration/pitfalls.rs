@@ -81,7 +81,9 @@ fn a_search_that_stops_early_says_why() {
 #[test]
 fn fewer_quotes_than_parameters_determine_none() {
     let smile = Smile::new(1.0, 100.0, Convention::BLACK, &[(90.0, 0.25), (105.0, 0.2)]).unwrap();
-    for solution in [SabrFit::hagan().fit(&smile), HestonFit::default().fit(&[smile.clone()])] {
+    for solution in
+        [SabrFit::hagan().fit(&smile), HestonFit::default().fit(std::slice::from_ref(&smile))]
+    {
         let solution = solution.unwrap();
         assert!(solution.rmse < 1e-8, "{solution:?}");
         assert!(

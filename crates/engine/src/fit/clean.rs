@@ -42,8 +42,14 @@ impl Dropped {
             .filter(|(_, count)| **count > 0)
             .map(|(reason, count)| format!("{count} {reason}"));
         let (counts, reading) = (counts.collect::<Vec<_>>().join(", "), file.reading.join("; "));
+        let lacks_bids = file.values == Values::Prices && self.0["zero-bid"] > 0;
+        let advice = if lacks_bids {
+            "; `values` vols or `column` price=NAME reads other columns"
+        } else {
+            ""
+        };
         Error::incompatible(format!(
-            "no quote is left to fit ({counts}). The file was read as: {reading}"
+            "no quote is left to fit ({counts}){advice}. The file was read as: {reading}"
         ))
     }
 }

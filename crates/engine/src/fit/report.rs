@@ -130,7 +130,7 @@ impl Fit {
         let Fitted { solutions, curves, is_normal } = fitted;
         let is_sabr = model.is_sabr();
         let mut volatilities = solutions.iter().flat_map(|solution| &solution.volatilities);
-        let expiry = |(index, (slice, curve)): (usize, (&Slice, Vec<(f64, f64)>))| {
+        let expiry = |(index, (slice, curve)): (usize, (&Slice, _))| {
             let points: Vec<_> = slice
                 .points
                 .iter()

@@ -58,6 +58,8 @@ fn smiles(weights: Weights, convention: Convention, slices: &[Slice]) -> Result<
 /// Evenly spaced strikes across an expiry's, each with the volatility of a quote near it.
 fn even_quotes(slice: &Slice) -> Vec<(f64, f64)> {
     let (low, high) = (slice.points[0].strike, slice.points[slice.points.len() - 1].strike);
+    // A single quote still gets a short line.
+    let high = if high > low { high } else { low + 0.02 * low.abs() };
     let quote = |k: usize| {
         let strike = low + (high - low) * k as f64 / (CURVE_POINTS - 1) as f64;
         let next = slice.points.partition_point(|point| point.strike < strike);

@@ -153,7 +153,8 @@ impl ModelFile {
             || stored.shift.is_some()
             || stored.boundary.is_some()
             || stored.scheme.is_some();
-        if if self.is_sabr() { of_heston } else { of_sabr } {
+        let is_mixed = if self.is_sabr() { of_heston } else { of_sabr };
+        if is_mixed {
             return Err(Error::incompatible("it has fields of the other kind of model"));
         }
         let mut expiries = vec![1.0];

@@ -43,7 +43,7 @@ pub(super) fn find(table: &Table) -> Result<(Found<TimeUnit>, Found<RateUnit>)> 
     if let (Some(time), Some(rate)) = (time, rate) {
         return Ok((time, rate));
     }
-    let top = table.header.as_ref().unwrap_or(&table.body[0]);
+    let top = table.top();
     let [left, right] = &top.cells[..] else { return Err(unnamed(top)) };
     let (left, right) = (left.column, right.column);
     let is_outside = |row: &&Row| row.cells.iter().any(|c| c.column != left && c.column != right);

@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::headings::{self, Heading, ROLES, Role};
+use super::blocks::{self, Block};
+use super::headings::{self, Heading, Role};
 use super::named::{named_column, parse_role};
 use super::symbol::Symbol;
 use super::{QuoteOptions, Side};
@@ -15,35 +16,19 @@ const SAMPLE_ROWS: usize = 200;
 /// The most columns of a table of quotes.
 const MAX_COLUMNS: usize = 2000;
 
-/// The columns of one quote in each row. Calls and puts side by side make two blocks.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Block {
-    pub(super) side: Option<Side>,
-    columns: [Option<usize>; ROLES.len()],
-}
-
-impl Block {
-    pub(super) fn get(&self, role: Role) -> Option<usize> {
-        self.columns[role as usize]
-    }
-
-    pub(super) fn set(&mut self, role: Role, column: Option<usize>) {
-        self.columns[role as usize] = column;
-    }
-}
-
 /// A column that may have a role.
 #[derive(Clone, Copy, Debug)]
-struct Candidate {
-    role: Role,
-    side: Option<Side>,
-    rank: usize,
-    column: usize,
+pub(super) struct Candidate {
+    pub(super) role: Role,
+    pub(super) side: Option<Side>,
+    /// It is lower for a likelier column.
+    pub(super) rank: usize,
+    pub(super) column: usize,
 }
 
 /// The blocks of a table. If the user has named a role's column, no other is considered.
 pub(super) fn find(table: &Table, options: &QuoteOptions) -> Result<Vec<Block>> {
-    let top = table.header.as_ref().unwrap_or(&table.body[0]);
+    let top = table.top();
     if top.cells.len() > MAX_COLUMNS {
         return Err(Error::line(
             top.line(),
@@ -67,11 +52,12 @@ pub(super) fn find(table: &Table, options: &QuoteOptions) -> Result<Vec<Block>> 
         named.extend(column.map(|column| Candidate { role, side, rank: 0, column }));
     }
     found.extend(named);
-    blocks(table, &found)
+    blocks::group(table, &found)
 }
 
 fn sample(table: &Table, column: usize) -> impl Iterator<Item = &Cell> + Clone {
-    let step = table.body.len().div_ceil(SAMPLE_ROWS);
+    // An even step would see only the calls where they take turns with the puts.
+    let step = table.body.len().div_ceil(SAMPLE_ROWS) | 1;
     table
         .body
         .iter()
@@ -82,7 +68,7 @@ fn sample(table: &Table, column: usize) -> impl Iterator<Item = &Cell> + Clone {
 
 /// What the heading says, where the contents bear it out; or what the contents alone show.
 fn candidate(table: &Table, column: usize) -> Option<Candidate> {
-    let heading = table.header.as_ref().and_then(|header| header.get(column)).map(Heading::new);
+    let heading = heading(table, column);
     let named = heading.as_ref().and_then(Heading::role);
     let key = heading.as_ref().map_or("", |heading| &heading.key);
     let cells = sample(table, column);
@@ -109,16 +95,21 @@ fn candidate(table: &Table, column: usize) -> Option<Candidate> {
             return None;
         }
         Some((Role::Time, ..)) if key == "time" && !mostly(is_duration) => return None,
-        _ if cells.clone().next().is_none()
-            && !table.body.iter().any(|row| row.get(column).is_some_and(|c| !c.is_missing())) =>
-        {
-            return None;
-        }
+        Some(_) if is_empty(table, column) => return None,
         _ => named?,
     };
     Some(Candidate { role, side, rank, column })
 }
 
+fn heading(table: &Table, column: usize) -> Option<Heading> {
+    table.header.as_ref()?.get(column).map(Heading::new)
+}
+
+fn is_empty(table: &Table, column: usize) -> bool {
+    table.body.iter().filter_map(|row| row.get(column)).all(Cell::is_missing)
+}
+
+/// Whether this is a time to expiry, and not a time of day or Unix time.
 fn is_duration(text: &str) -> bool {
     time::tenor(text).is_some()
         || (number::is_number(text)
@@ -127,14 +118,7 @@ fn is_duration(text: &str) -> bool {
 
 /// Changes the roles that depend on the other columns.
 fn reconsider(table: &Table, found: &mut Vec<Candidate>) {
-    let key = |column| {
-        table
-            .header
-            .as_ref()
-            .and_then(|header| header.get(column))
-            .map(|cell| Heading::new(cell).key)
-            .unwrap_or_default()
-    };
+    let key = |column| heading(table, column).map(|heading| heading.key).unwrap_or_default();
     let column_of = |role| found.iter().find(|other| other.role == role).map(|other| other.column);
     let (expiry, symbol) = (column_of(Role::Expiry), column_of(Role::Symbol));
     let has_expiry = expiry.or(symbol).or(column_of(Role::Time)).is_some();
@@ -159,12 +143,15 @@ fn reconsider(table: &Table, found: &mut Vec<Candidate>) {
                         || number::decimal_shown(&cell.text) == Some(number::Decimal::Comma)
                 });
             }
+            // A name that changes from row to row is the option's own.
+            "symbol" if candidate.role == Role::Underlying => {
+                let names: Vec<_> =
+                    sample(table, candidate.column).map(|cell| &cell.text).collect();
+                return 2 * BTreeSet::from_iter(&names).len() <= names.len().max(4);
+            }
             _ => {}
         }
-        // A name that changes from row to row is the option's own.
-        let names = || sample(table, candidate.column).map(|cell| &cell.text);
-        candidate.role != Role::Underlying
-            || 2 * names().collect::<BTreeSet<_>>().len() <= names().count().max(4)
+        true
     });
 }
 
@@ -183,50 +170,4 @@ pub(super) fn listed<'a>(cells: impl IntoIterator<Item = &'a Cell>) -> String {
         names[24] = "…".to_owned();
     }
     names.join(", ")
-}
-
-fn blocks(table: &Table, found: &[Candidate]) -> Result<Vec<Block>> {
-    // The likeliest columns for a role and a side. Two are a name that is repeated.
-    let best = |role: Role, side: Option<Side>| -> Vec<usize> {
-        let rivals = found.iter().filter(|other| other.role == role && other.side == side);
-        let rank = rivals.clone().map(|other| other.rank).min();
-        rivals.filter(|other| Some(other.rank) == rank).map(|other| other.column).collect()
-    };
-    let has_side =
-        |side| found.iter().any(|other| other.side == Some(side) && other.role != Role::Symbol);
-    let mut sides: Vec<_> =
-        [Side::Call, Side::Put].into_iter().filter(|side| has_side(*side)).map(Some).collect();
-    if sides.is_empty() {
-        let is_repeated = [Role::Price, Role::Bid, Role::Vol, Role::BidVol]
-            .iter()
-            .any(|&role| best(role, None).len() > 1);
-        sides = vec![None; 1 + usize::from(is_repeated)];
-    }
-    let block = |(index, &side): (usize, &Option<Side>)| {
-        let mut block = Block { side, ..Block::default() };
-        for (role, name, _) in ROLES {
-            let mut columns = Some(best(role, side))
-                .filter(|own| !own.is_empty())
-                .unwrap_or_else(|| best(role, None));
-            if role == Role::Symbol && side.is_none() {
-                columns = found
-                    .iter()
-                    .filter(|other| other.role == role)
-                    .map(|other| other.column)
-                    .collect();
-            }
-            let is_harmless =
-                matches!(role, Role::Symbol | Role::Time | Role::Side | Role::Underlying);
-            if columns.len() > sides.len() && !is_harmless {
-                let line = table.header.as_ref().unwrap_or(&table.body[0]).line();
-                let problem = format!(
-                    "columns {columns:?} may each be the {name}; give `column` {name}=NUMBER"
-                );
-                return Err(Error::line(line, problem));
-            }
-            block.set(role, columns.get(index).or(columns.first()).copied());
-        }
-        Ok(block)
-    };
-    sides.iter().enumerate().map(block).collect()
 }

@@ -1,6 +1,6 @@
 //! Grids, whose header holds strikes or expiries.
 
-use super::columns::Block;
+use super::blocks::Block;
 use super::headings::{Heading, Role};
 use crate::date::Readings;
 use crate::table::{Cell, Table};
@@ -51,10 +51,12 @@ pub(super) fn find<'a>(table: &'a Table, block: &mut Block) -> Result<Option<Gri
         );
     }
     // A heading that is mistyped would lose its column without a word.
-    let is_within = |cell: &&Cell| {
-        (headings[0].column..headings[headings.len() - 1].column).contains(&cell.column)
+    let span = headings[0].column..headings[headings.len() - 1].column;
+    let is_meant = |cell: &&Cell| {
+        span.contains(&cell.column)
+            || cell.text.starts_with(|c: char| c.is_ascii_digit() || "+-".contains(c))
     };
-    if let Some(cell) = header.cells.iter().filter(is_within).find(|cell| !cell.is_value()) {
+    if let Some(cell) = header.cells.iter().filter(is_meant).find(|cell| !cell.is_value()) {
         return Err(cell
             .error(format!("is among the grid's headings, but is not a valid {}", across.name())));
     }

@@ -50,7 +50,7 @@ pub(super) const ROLES: [(Role, &str, &str); 19] = [
         Role::Vol,
         "vol",
         "midiv ivmid midvol volmid impliedvolatility impliedvol implvolatility implvol impvol impliedvols iv \
-      ivol ivm markiv marketiv marketvol mktvol blackvol blackvolatility bsvol bsiv lognormalvol \
+      ivol ivm markiv marketiv marketvol blackvol blackvolatility bsvol bsiv lognormalvol \
       lognormalvolatility normalvol normalvolatility normaliv impliednormalvol normalimpliedvol volnormal \
       bacheliervol nvol bpvol volatility sigma vola volatilität volatilité vols vol",
     ),
@@ -123,7 +123,8 @@ pub(super) const ROLES: [(Role, &str, &str); 19] = [
 
 /// Words that qualify a heading without changing its role.
 const QUALIFIERS: &str = "% pct percent percentage bp bps fraction decimal usd eur gbp btc eth in of \
-                          annualized annualised calendar trading business";
+                          annualized annualised continuous continuously cont compounded market mkt \
+                          calendar trading business";
 const TIME_UNITS: [(TimeUnit, &str); 4] = [
     (TimeUnit::Years, "years year yrs yr yearfrac yearfraction"),
     (TimeUnit::Months, "months month"),

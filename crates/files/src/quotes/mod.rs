@@ -5,6 +5,8 @@
 //! one day and one underlying. Then [`times`], [`strikes`], [`values`] and [`market`] read the cells, and
 //! [`units`] settles what they are counted in.
 
+mod blocks;
+mod cells;
 mod columns;
 mod grid;
 mod headings;

@@ -27,8 +27,7 @@ pub(super) fn parse_role(name: &str) -> Result<(Role, Option<Side>)> {
 
 /// It is `None` for `none`.
 pub(super) fn named_column(table: &Table, role: &str, wanted: &str) -> Result<Option<usize>> {
-    let (wanted, top) =
-        (wanted.trim().to_lowercase(), table.header.as_ref().unwrap_or(&table.body[0]));
+    let (wanted, top) = (wanted.trim().to_lowercase(), table.top());
     let headings = table.header.iter().flat_map(|header| &header.cells);
     let matches: Vec<_> = headings
         .filter(|cell| cell.text.to_lowercase() == wanted)

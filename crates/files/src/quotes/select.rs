@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
+use super::cells::Record;
 use super::headings::Role;
-use super::sheet::{Record, Sheet};
+use super::sheet::Sheet;
 use super::{times, titles};
 use crate::error::shorten;
 use crate::{Error, Result};

@@ -1,7 +1,8 @@
 //! Whether each quote is for a call or a put.
 
+use super::cells::Record;
 use super::headings::{self, Role};
-use super::sheet::{Record, Sheet};
+use super::sheet::Sheet;
 use super::{QuoteRow, Side, Values};
 use crate::table::Cell;
 use crate::{Error, Result};
@@ -44,6 +45,8 @@ fn in_cell(cell: &Cell, is_flag: bool) -> Result<Side> {
     match cell.text.to_ascii_lowercase().as_str() {
         "1" | "true" | "yes" if is_flag => Ok(Side::Call),
         "0" | "false" | "no" if is_flag => Ok(Side::Put),
+        "1" | "+1" => Ok(Side::Call),
+        "-1" => Ok(Side::Put),
         text => headings::side(text).ok_or_else(|| cell.error("is neither call nor put")),
     }
 }
@@ -64,7 +67,7 @@ fn infer(sheet: &mut Sheet) {
         [_] => {
             return sheet
                 .needs
-                .push("the prices have no side, so give `side` as call, put or otm".to_owned());
+                .push("the prices have no side, so give `side` as call, put or otm, or `column` side=NAME".to_owned());
         }
         _ => {
             let need = "nothing tells the calls from the puts, so give `column` such as call-bid=2,call-ask=3,put-bid=5,put-ask=6";

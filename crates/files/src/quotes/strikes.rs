@@ -3,8 +3,8 @@
 use super::headings::Role;
 use super::sheet::{Sheet, median};
 use super::units::is_rate;
-use super::{Scale, Side, StrikeUnit, Values, sides, values};
-use crate::Result;
+use super::{QuoteRow, Scale, Side, StrikeUnit, Values, sides, values};
+use crate::{Result, number};
 
 /// Strikes that are all this many times the underlying, or all under this share of it, are in
 /// another unit.
@@ -16,11 +16,14 @@ pub(super) fn read(sheet: &mut Sheet) -> Result<()> {
     if !cells.has(Role::Strike) && !cells.has(Role::Symbol) {
         return Err(values::no_column(cells, "strikes", "`column` strike=NAME"));
     }
+    let role = if cells.has(Role::Strike) { Role::Strike } else { Role::Symbol };
     for record in records {
-        record.quote.strike = match (cells.has(Role::Strike), record.symbol) {
-            (false, Some(symbol)) => symbol.strike,
-            (false, None) => cells.require(record, Role::Symbol).map(|_| 0.0)?,
-            (true, _) => cells.number(cells.require(record, Role::Strike)?, 0, false)?,
+        record.quote.strike = match record.symbol {
+            Some(symbol) if role == Role::Symbol => symbol.strike,
+            _ => {
+                let cell = cells.require(record, role)?;
+                number::offset(&cell.text).map_or_else(|| cells.number(cell, 0, false), Ok)?
+            }
         };
     }
     Ok(())
@@ -44,6 +47,15 @@ fn infer(sheet: &Sheet, typical: f64, has_signs: bool) -> (StrikeUnit, &'static 
         None => parity_slope(sheet)
             .is_some_and(|slope| (0.5e-3..1.1e-3).contains(&slope) && typical > 1e4),
     };
+    let is_offset = |record| {
+        sheet
+            .cells
+            .get(record, Role::Strike)
+            .is_some_and(|cell| number::offset(&cell.text).is_some())
+    };
+    // Beside levels, `ATM` alone is the forward. Beside offsets, some strike is below it.
+    let has_offsets = sheet.records.iter().any(is_offset)
+        && sheet.records.iter().any(|record| record.quote.strike <= -1.0);
     // A percentage near 100 is of the spot, and one near 0 is a rate.
     let fraction = if has_signs { typical } else { typical / 100.0 };
     let is_percentage = has_signs || scale == Some(Scale::Percent);
@@ -54,7 +66,7 @@ fn infer(sheet: &Sheet, typical: f64, has_signs: bool) -> (StrikeUnit, &'static 
         (StrikeUnit::Moneyness, "")
     } else if is_percentage {
         (StrikeUnit::Percent, "")
-    } else if key.contains("offset") || key.contains("spread") {
+    } else if has_offsets || key.contains("offset") || key.contains("spread") {
         (StrikeUnit::Offset, "")
     } else if is_thousandfold {
         (StrikeUnit::Thousandths, " (judged by their size)")
@@ -65,34 +77,30 @@ fn infer(sheet: &Sheet, typical: f64, has_signs: bool) -> (StrikeUnit, &'static 
 
 /// The call less the put falls by the discount factor for each unit of the strike.
 fn parity_slope(sheet: &Sheet) -> Option<f64> {
-    let quotes = sheet
-        .records
-        .iter()
-        .map(|record| &record.quote)
-        .filter(|_| sheet.file.values == Values::Prices);
-    let mut points: Vec<_> = quotes
-        .filter_map(|q| Some((q.expiry, q.strike, q.side == Side::Put, sides::level(q)?)))
-        .collect();
-    points.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)).then(a.2.cmp(&b.2)));
-    let gaps = points.windows(2).filter_map(|pair| {
-        let (call, put) = (pair[0], pair[1]);
-        ((call.0, call.1, call.2, put.2) == (put.0, put.1, false, true)).then_some((
-            call.0,
-            call.1,
-            call.3 - put.3,
-        ))
-    });
-    let gaps: Vec<_> = gaps.collect();
-    let steps = gaps.windows(2).filter(|pair| pair[0].0 == pair[1].0 && pair[0].1 < pair[1].1);
-    median(steps.map(|pair| (pair[0].2 - pair[1].2) / (pair[1].1 - pair[0].1)))
+    if sheet.file.values != Values::Prices {
+        return None;
+    }
+    let mut quotes: Vec<_> = sheet.records.iter().map(|record| &record.quote).collect();
+    quotes.sort_by(|a, b| a.expiry.total_cmp(&b.expiry).then(a.strike.total_cmp(&b.strike)));
+    let strike_and_gap = |same_strike: &[&QuoteRow]| {
+        let price =
+            |side| same_strike.iter().filter(|q| q.side == side).find_map(|q| sides::level(q));
+        Some((same_strike[0].strike, price(Side::Call)? - price(Side::Put)?))
+    };
+    let mut slopes = Vec::new();
+    for smile in quotes.chunk_by(|a, b| a.expiry == b.expiry) {
+        let gaps: Vec<_> =
+            smile.chunk_by(|a, b| a.strike == b.strike).filter_map(strike_and_gap).collect();
+        slopes
+            .extend(gaps.windows(2).map(|pair| (pair[0].1 - pair[1].1) / (pair[1].0 - pair[0].0)));
+    }
+    median(slopes.into_iter())
 }
 
 pub(super) fn settle_unit(sheet: &mut Sheet) -> Result<()> {
     let role = if sheet.cells.has(Role::Strike) { Role::Strike } else { Role::Symbol };
     let name = sheet.cells.name(role);
-    let has_sign =
-        |record| sheet.cells.get(record, role).is_some_and(|cell| cell.text.ends_with('%'));
-    let has_signs = sheet.records.iter().any(has_sign);
+    let has_signs = sheet.has_percent_signs(role);
     let typical = median(sheet.records.iter().map(|record| record.quote.strike)).unwrap_or(0.0);
     let (unit, judged) = sheet
         .options
@@ -114,26 +122,31 @@ pub(super) fn settle_unit(sheet: &mut Sheet) -> Result<()> {
             (if typical > 10.0 { 2 } else { 0 }, words)
         }
     };
-    let mut lacks_base = false;
+    let mut lacks = None;
     for record in &mut sheet.records {
-        if let Some(cell) = sheet.cells.get(record, Role::Strike).filter(|_| places > 0) {
-            record.quote.strike = sheet.cells.number(cell, places, false)?;
-        }
         let forward =
             sheet.cells.get(record, Role::Forward).filter(|_| sheet.options.forward.is_none());
-        let quote = &mut record.quote;
         if let (StrikeUnit::Percent, Some(cell)) = (unit, forward) {
-            quote.forward = Some(sheet.cells.number(cell, places, false)?);
+            record.quote.forward = Some(sheet.cells.number(cell, places, false)?);
         }
+        // A strike such as `ATM` or `+25bp` has its own unit, except that moneyness has its own base.
+        let cell = sheet.cells.get(record, Role::Strike);
+        let (unit, value) = match (cell, cell.and_then(|cell| number::offset(&cell.text))) {
+            (_, Some(0.0)) if unit == StrikeUnit::Moneyness => (unit, 1.0),
+            (_, Some(points)) => (StrikeUnit::Offset, points / 1e4),
+            (Some(cell), None) if places > 0 => (unit, sheet.cells.number(cell, places, false)?),
+            _ => (unit, record.quote.strike),
+        };
+        let quote = &mut record.quote;
         match (unit, spot.or(quote.forward), quote.forward) {
-            (StrikeUnit::Moneyness, Some(base), _) => quote.strike *= base,
-            (StrikeUnit::Offset, _, Some(forward)) => quote.strike += forward,
-            (StrikeUnit::Moneyness | StrikeUnit::Offset, ..) => lacks_base = true,
-            _ => {}
+            (StrikeUnit::Moneyness, Some(base), _) => quote.strike = value * base,
+            (StrikeUnit::Moneyness, None, _) => lacks = Some("`spot`"),
+            (StrikeUnit::Offset, _, Some(forward)) => quote.strike = value + forward,
+            (StrikeUnit::Offset, _, None) => lacks = Some("`forward`"),
+            _ => quote.strike = value,
         }
     }
-    if lacks_base {
-        let option = if unit == StrikeUnit::Offset { "`forward`" } else { "`spot`" };
+    if let Some(option) = lacks {
         sheet.needs.push(format!("the strikes in {name} are relative, so give {option}"));
     } else if sheet.options.strike_unit.is_none() {
         check_size(sheet, &name);

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 
 use jiff::{SignedDuration, Span};
 
+use super::cells::Cells;
 use super::headings::Role;
-use super::sheet::{Cells, Sheet};
+use super::sheet::Sheet;
 use super::{TimeUnit, titles};
 use crate::date::{Readings, serial_date};
 use crate::table::Cell;
@@ -35,6 +36,10 @@ pub(super) fn moment(cells: &Cells, cell: &Cell) -> Result<Option<(Date, f64)>> 
         return Ok(None);
     }
     let count = cells.number(cell, 0, false)?;
+    // A data frame may have turned 20270104 into 20270104.0.
+    if let Some(day) = Readings::of(&count.to_string()).and_then(|readings| readings.day_first) {
+        return Ok(Some((day, 0.0)));
+    }
     let unix = [1.0, 1e3, 1e6, 1e9]
         .iter()
         .map(|unit| count / unit)
@@ -191,13 +196,13 @@ fn unit(
     let counts = expiries
         .iter()
         .filter_map(|expiry| if let Written::Count(count) = expiry { Some(*count) } else { None });
-    let (Some(largest), None) =
-        (counts.clone().reduce(f64::max), sheet.options.time_unit.or(stated))
-    else {
-        return (sheet.options.time_unit.or(stated).unwrap_or(TimeUnit::Years), "");
-    };
+    if let Some(unit) = sheet.options.time_unit.or(stated) {
+        return (unit, "");
+    }
+    let Some(largest) = counts.clone().reduce(f64::max) else { return (TimeUnit::Years, "") };
     let are_whole = counts.clone().all(|count| count.fract() == 0.0);
-    if largest > if are_whole { MAX_WHOLE_YEARS } else { MAX_YEARS } {
+    let most = if are_whole { MAX_WHOLE_YEARS } else { MAX_YEARS };
+    if largest > most {
         sheet.needs.push(format!(
             "the expiries in {name} run to {largest} in no stated unit, so give `time_unit` as days, trading-days, weeks, months or years"
         ));

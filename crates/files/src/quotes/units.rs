@@ -1,7 +1,8 @@
 //! The units of prices and of volatilities, and the type of the volatilities.
 
+use super::cells::Record;
 use super::headings::{Heading, Role};
-use super::sheet::{Record, Sheet, median};
+use super::sheet::{Sheet, median};
 use super::values::{fill, roles};
 use super::{PriceUnit, Scale, Side, Values, VolType, market, sides, strikes};
 use crate::Result;
@@ -44,14 +45,16 @@ fn are_in_underlying(sheet: &Sheet) -> bool {
             Side::OutOfTheMoney => 0.0,
         };
         if intrinsic > 0.03 * forward.abs() {
-            as_cash += usize::from(price > 0.5 * intrinsic);
-            as_underlying += usize::from(
-                price <= 0.5 * intrinsic
-                    && price * forward > 0.5 * intrinsic
-                    && price * forward < forward.max(quote.strike),
-            );
+            let is_plausible =
+                |cash: f64| cash > 0.5 * intrinsic && cash < forward.max(quote.strike);
+            if is_plausible(price) {
+                as_cash += 1;
+            } else if is_plausible(price * forward) {
+                as_underlying += 1;
+            }
         }
     }
+    // With nothing in the money, only the exchange's symbols and the prices' size can tell.
     let is_coin_sized = |record: &Record| {
         record.symbol.is_some_and(|symbol| symbol.is_of_coin && symbol.strike > 20.0)
             && sides::level(&record.quote).is_none_or(|price| price < 10.0)
@@ -62,11 +65,8 @@ fn are_in_underlying(sheet: &Sheet) -> bool {
 fn settle_prices(sheet: &mut Sheet, names: &str) -> String {
     let what = if sheet.cells.has(Role::Bid) { "bids and asks" } else { "prices" };
     let judged = if sheet.options.price_unit.is_none() { " (judged by their size)" } else { "" };
-    if !sheet
-        .options
-        .price_unit
-        .map_or_else(|| are_in_underlying(sheet), |unit| unit == PriceUnit::Underlying)
-    {
+    let stated = sheet.options.price_unit.map(|unit| unit == PriceUnit::Underlying);
+    if !stated.unwrap_or_else(|| are_in_underlying(sheet)) {
         return format!("{what} from {names}");
     }
     sheet.file.price_unit = PriceUnit::Underlying;
@@ -97,64 +97,81 @@ fn stated_type(sheet: &Sheet, role: Role) -> Option<VolType> {
         })
 }
 
+/// Prices fall by orders of magnitude across a grid, and volatilities do not. A few cells that stand
+/// for missing values prove nothing.
+fn look_like_prices(levels: &[f64], typical: f64) -> bool {
+    let share = |holds: &dyn Fn(f64) -> bool| {
+        levels.iter().filter(|level| holds(**level)).count() as f64 / levels.len() as f64
+    };
+    share(&|level| level < typical / 5.0) > 0.1 && share(&|level| level > 3.0 * typical) > 0.1
+}
+
+/// The scale that a typical volatility suggests.
+fn judged_scale(typical: f64, vol_type: VolType, are_rates: bool) -> Scale {
+    match (vol_type, typical) {
+        (VolType::Lognormal, ..=MAX_FRACTION) => Scale::Fraction,
+        (VolType::Lognormal, _) => Scale::Percent,
+        (VolType::Normal, _) if !are_rates => Scale::Fraction,
+        (VolType::Normal, ..RATE_VOL_DIVIDE) => Scale::Fraction,
+        (VolType::Normal, ..5.0) => Scale::Percent,
+        (VolType::Normal, _) => Scale::BasisPoints,
+    }
+}
+
 fn settle_vols(sheet: &mut Sheet, names: &str) -> Result<String> {
+    let options = sheet.options;
     let role = if sheet.cells.has(Role::Vol) { Role::Vol } else { Role::BidVol };
-    let levels = sheet.records.iter().filter_map(|record| sides::level(&record.quote));
-    let typical = median(levels.clone()).unwrap_or(0.2);
+    let levels: Vec<_> =
+        sheet.records.iter().filter_map(|record| sides::level(&record.quote)).collect();
+    let typical = median(levels.iter().copied()).unwrap_or(0.2);
     let are_rates = sheet.records.iter().all(|record| is_rate(record.quote.strike));
-    let stated = sheet.options.vol_unit.or(market::stated_scale(sheet, role)?);
-    let has_signs = sheet
-        .records
-        .iter()
-        .any(|r| sheet.cells.get(r, role).is_some_and(|cell| cell.text.ends_with('%')));
-    if sheet.cells.grid.is_some()
-        && sheet.options.values.is_none()
-        && !has_signs
-        && levels.clone().any(|level| level < typical / 8.0)
-        && levels.clone().any(|level| level > 3.0 * typical)
-    {
-        sheet.needs.push("the grid's values range too widely for volatilities, so give `values` as prices or vols".to_owned());
+    let has_signs = sheet.has_percent_signs(role);
+    let stated_scale = options.vol_unit.or(market::stated_scale(sheet, role)?);
+    let stated_type = options.vol_type.or_else(|| stated_type(sheet, role));
+    let vol_type = stated_type.unwrap_or(VolType::Lognormal);
+
+    // A cell with a percent sign has been read as a fraction already.
+    let stated_places =
+        stated_scale.filter(|_| !has_signs).map_or(0, |scale| market::describe(scale).0);
+    let as_fraction = typical / 10f64.powi(stated_places as i32);
+    let is_bare_grid = sheet.cells.grid.is_some() && !has_signs;
+    let needs = [
+        (
+            is_bare_grid && options.values.is_none() && look_like_prices(&levels, typical),
+            "range too widely for volatilities, so give `values` as prices or vols",
+        ),
+        (
+            stated_type.is_none()
+                && are_rates
+                && !(RATE_VOL_DIVIDE..=MAX_FRACTION).contains(&as_fraction),
+            "may be normal volatilities of a rate, so give `vol_type` as normal or lognormal",
+        ),
+        (
+            stated_scale.is_none()
+                && vol_type == VolType::Lognormal
+                && typical > MAX_FRACTION
+                && typical < MIN_PERCENT,
+            "may be some 3% or 300%, so give `vol_unit` as percent or fraction",
+        ),
+        (
+            vol_type == VolType::Normal
+                && stated_scale == Some(Scale::BasisPoints)
+                && !are_rates
+                && options.strike_unit.is_none(),
+            "are in basis points but the strikes are large for rates, so give `strike_unit` as percent, offset or level",
+        ),
+    ];
+    for (_, need) in needs.iter().filter(|(applies, _)| *applies) {
+        sheet.needs.push(format!("the values in {names} {need}"));
     }
 
-    let stated_type = sheet.options.vol_type.or_else(|| stated_type(sheet, role));
-    let as_fraction = if has_signs {
-        typical
-    } else {
-        typical / 10f64.powi(stated.map_or(0, |scale| market::describe(scale).0 as i32))
-    };
-    if stated_type.is_none()
-        && are_rates
-        && !(RATE_VOL_DIVIDE..=MAX_FRACTION).contains(&as_fraction)
-    {
-        sheet.needs.push(format!("the strikes look like rates, and the volatilities in {names} may be normal, so give `vol_type` as normal or lognormal"));
-    }
-    let is_normal = stated_type == Some(VolType::Normal);
-    sheet.file.vol_type = stated_type.unwrap_or(VolType::Lognormal);
-    let judged = match typical {
-        _ if is_normal && !are_rates => Scale::Fraction,
-        ..RATE_VOL_DIVIDE if is_normal => Scale::Fraction,
-        ..5.0 if is_normal => Scale::Percent,
-        _ if is_normal => Scale::BasisPoints,
-        ..=MAX_FRACTION => Scale::Fraction,
-        _ => Scale::Percent,
-    };
-    if stated.is_none() && !is_normal && typical > MAX_FRACTION && typical < MIN_PERCENT {
-        sheet.needs.push(format!("the volatilities in {names} are about {typical}, so give `vol_unit` as fraction or percent"));
-    }
-    if is_normal
-        && stated == Some(Scale::BasisPoints)
-        && !are_rates
-        && sheet.options.strike_unit.is_none()
-    {
-        sheet.needs.push("the volatilities are in basis points but the strikes are large for rates, so give `strike_unit` as percent, offset or level".to_owned());
-    }
-    let (places, words) = market::describe(stated.unwrap_or(judged));
+    let (places, words) =
+        market::describe(stated_scale.unwrap_or(judged_scale(typical, vol_type, are_rates)));
     if places > 0 {
         fill(sheet, places)?;
     }
-    let kind = if is_normal { "normal" } else { "lognormal" };
-    Ok(format!(
-        "{kind} volatilities from {names}, {words}{}",
-        if stated.is_none() { " (judged by their size)" } else { "" }
-    ))
+    sheet.file.vol_type = vol_type;
+    let kind = if vol_type == VolType::Normal { "normal" } else { "lognormal" };
+    let judged = if stated_scale.is_none() { " (judged by their size)" } else { "" };
+    Ok(format!("{kind} volatilities from {names}, {words}{judged}"))
 }

@@ -1,7 +1,9 @@
 //! The prices or volatilities: which to read.
 
-use super::headings::Role;
-use super::sheet::{Cells, Sheet};
+use super::cells::Cells;
+use super::headings::{Heading, Role};
+use super::named::parse_role;
+use super::sheet::Sheet;
 use super::{QuoteOptions, Values, columns, market};
 use crate::{Error, Result};
 
@@ -10,7 +12,7 @@ const PRICES: [Role; 3] = [Role::Price, Role::Bid, Role::Ask];
 const VOLS: [Role; 3] = [Role::Vol, Role::BidVol, Role::AskVol];
 
 pub(super) fn no_column(cells: &Cells, what: &str, remedy: &str) -> Error {
-    let top = cells.table.header.as_ref().unwrap_or(&cells.table.body[0]);
+    let top = cells.table.top();
     let among = if cells.table.header.is_some() {
         ""
     } else {
@@ -25,41 +27,43 @@ pub(super) fn no_column(cells: &Cells, what: &str, remedy: &str) -> Error {
     )
 }
 
-/// Decides between prices and volatilities, and takes their roles from the columns that are not needed.
+fn has_spread(cells: &Cells, [_, bid, ask]: [Role; 3]) -> bool {
+    cells.has(bid) && cells.has(ask)
+}
+
+fn has_any(cells: &Cells, roles: [Role; 3]) -> bool {
+    cells.has(roles[0]) || has_spread(cells, roles)
+}
+
+/// Whether the user has named a column for one of these roles.
+fn is_named(options: &QuoteOptions, roles: &[Role]) -> bool {
+    let mut named = options.column.iter().filter(|(_, column)| column != "none");
+    named.any(|(name, _)| parse_role(name).is_ok_and(|(role, _)| roles.contains(&role)))
+}
+
+/// Prices on both sides give the forwards too. But a last trade may be old, and then a volatility is
+/// better.
+fn are_prices_better(cells: &Cells) -> bool {
+    let is_last_trade =
+        |heading: Heading| heading.key.contains("last") || heading.key.contains("ltp");
+    let is_fresh = cells.has(Role::Price) && !cells.heading(Role::Price).is_some_and(is_last_trade);
+    let has_sides = cells.blocks.len() > 1 || cells.has(Role::Side) || cells.has(Role::Symbol);
+    has_spread(cells, PRICES) || (is_fresh && has_sides) || !has_any(cells, VOLS)
+}
+
+/// Decides between prices and volatilities, and takes the roles from the columns that are not needed.
 pub(super) fn choose(cells: &mut Cells, options: &QuoteOptions) -> Result<Values> {
-    let is_named = |roles: &[Role]| {
-        let names = options
-            .column
-            .iter()
-            .filter(|(_, column)| column != "none")
-            .map(|(name, _)| name.to_lowercase().replace('_', "-"));
-        names.into_iter().any(|name| {
-            roles.iter().any(|role| {
-                name.trim_start_matches("call-").trim_start_matches("put-") == role.name()
-            })
-        })
-    };
-    let has_spread = |cells: &Cells, [_, bid, ask]: [Role; 3]| cells.has(bid) && cells.has(ask);
-    let has_any = |cells: &Cells, roles: [Role; 3]| cells.has(roles[0]) || has_spread(cells, roles);
     if options.values == Some(Values::Vols) && !has_any(cells, VOLS) {
-        for (block, (price, vol)) in (0..cells.blocks.len())
-            .flat_map(|block| PRICES.into_iter().zip(VOLS).map(move |pair| (block, pair)))
-        {
-            let column = cells.blocks[block].get(price);
-            cells.blocks[block].set(vol, column);
+        for block in &mut cells.blocks {
+            for (price, vol) in PRICES.into_iter().zip(VOLS) {
+                block.set(vol, block.get(price));
+            }
         }
     }
-    // A last trade may be old, so a volatility is better. Other prices on both sides give forwards too.
-    let is_stale = cells
-        .heading(Role::Price)
-        .is_some_and(|heading| heading.key.contains("last") || heading.key.contains("ltp"));
-    let has_sides = cells.blocks.len() > 1 || cells.has(Role::Side) || cells.has(Role::Symbol);
-    let are_prices_better =
-        has_spread(cells, PRICES) || (cells.has(Role::Price) && has_sides && !is_stale);
     let values = match options.values {
         Some(values) => values,
-        None if is_named(&VOLS) => Values::Vols,
-        None if is_named(&PRICES) || are_prices_better || !has_any(cells, VOLS) => Values::Prices,
+        None if is_named(options, &VOLS) => Values::Vols,
+        None if is_named(options, &PRICES) || are_prices_better(cells) => Values::Prices,
         None => Values::Vols,
     };
     let (roles, others) = if values == Values::Prices { (PRICES, VOLS) } else { (VOLS, PRICES) };
@@ -67,25 +71,23 @@ pub(super) fn choose(cells: &mut Cells, options: &QuoteOptions) -> Result<Values
         let what = if options.values == Some(Values::Prices) {
             "prices"
         } else {
-            "prices, bids and asks, or volatilities"
+            "prices or volatilities"
         };
-        return Err(no_column(
-            cells,
-            what,
-            "`column` price=NAME, `column` bid=NAME,ask=NAME or `column` vol=NAME",
-        ));
+        let remedy = "`column` price=NAME, `column` bid=NAME,ask=NAME or `column` vol=NAME";
+        return Err(no_column(cells, what, remedy));
     }
-    // A fitted or marked volatility is better than the middle of its bid and ask, but a price is not.
-    let is_mid_unused =
-        has_spread(cells, roles) && values == Values::Prices && !is_named(&roles[..1]);
-    let is_spread_unused = !has_spread(cells, roles);
+    let [mid, bid, ask] = roles;
+    let mut unused = others.to_vec();
+    if !has_spread(cells, roles) {
+        unused.extend([bid, ask]);
+    } else if values == Values::Prices && !is_named(options, &[mid]) {
+        // A marked volatility is better than the middle of its bid and ask, but a price is not.
+        unused.push(mid);
+    }
     for block in &mut cells.blocks {
-        let unused = roles[..1]
-            .iter()
-            .filter(|_| is_mid_unused)
-            .chain(roles[1..].iter().filter(|_| is_spread_unused));
-        others.iter().chain(unused).for_each(|&role| block.set(role, None));
+        unused.iter().for_each(|&role| block.set(role, None));
     }
+    // Calls and puts may share one column of volatilities.
     cells.blocks.dedup_by_key(|block| roles.map(|role| block.get(role)));
     Ok(values)
 }

@@ -68,6 +68,7 @@ impl<'a> Column<'a> {
             match self.decimal.get_or_init(|| self.find_decimal()).clone()? {
                 Some(Decimal::Point) => point,
                 Some(Decimal::Comma) => comma,
+                None if point.is_none() || comma.is_none() => point.or(comma),
                 None if self.below_thousand && text.contains(',') => comma,
                 None if self.below_thousand => point,
                 None => {

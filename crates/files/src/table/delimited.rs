@@ -86,6 +86,9 @@ fn split(text: &str, separator: u8) -> Result<(Vec<Row>, bool)> {
         for (index, field) in fields.enumerate() {
             rows.push(line, index + 1, unwrapped(field), false)?;
         }
+        if let Some(row) = rows.rows.last_mut().filter(|row| row.line() == line) {
+            row.fields = widths[1];
+        }
     }
 }
 

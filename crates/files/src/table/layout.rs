@@ -54,7 +54,11 @@ pub(super) fn arrange(rows: Vec<Row>) -> Result<Layout> {
         // Files that were joined repeat their header.
         let names = || header.cells.iter().map(|cell| &cell.text);
         body.retain(|row| has_value(row) || !row.cells.iter().map(|cell| &cell.text).eq(names()));
-        if let Some(row) = body.iter().find(|row| row.width() > header.width()) {
+        // A column with an empty name is one of the header's, if the separators line up.
+        let is_too_wide = |row: &&Row| {
+            row.width() > header.width() && (row.fields == 0 || row.fields != header.fields)
+        };
+        if let Some(row) = body.iter().find(is_too_wide) {
             let problem = format!(
                 "there are {} columns, but the header on line {} has {}; name every column, and \
                  quote any value that contains the separator",

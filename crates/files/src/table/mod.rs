@@ -38,7 +38,10 @@ pub(crate) struct Cell {
 impl Cell {
     /// A part of this cell's text, in its place.
     pub(crate) fn part(&self, text: &str) -> Self {
-        Self { text: text.trim().into(), ..*self }
+        let text = text.trim();
+        // A title may keep its decimal point when a spreadsheet changes the table's.
+        let typed = number::decimal_shown(text) == Some(Decimal::Point);
+        Self { text: text.into(), typed, ..*self }
     }
 
     /// Gives an error the place of this cell.
@@ -51,10 +54,13 @@ impl Cell {
         self.locate(Error::value(&self.text, problem))
     }
 
-    /// Whether this is a number, a date or a tenor, and so not a label.
+    /// Whether this is a number, a date, a tenor or a distance from the money, and so not a label.
     pub(crate) fn is_value(&self) -> bool {
         let text = &self.text;
-        number::is_number(text) || time::tenor(text).is_some() || Readings::of(text).is_some()
+        number::is_number(text)
+            || time::tenor(text).is_some()
+            || Readings::of(text).is_some()
+            || number::offset(text).is_some()
     }
 
     /// Whether this is what programs write for a missing value.
@@ -84,6 +90,8 @@ impl Cell {
 #[derive(Clone, Debug)]
 pub(crate) struct Row {
     pub(crate) cells: Vec<Cell>,
+    /// In delimited text, the number of fields with the empty ones. Otherwise 0.
+    fields: usize,
 }
 
 impl Row {
@@ -133,7 +141,7 @@ impl Rows {
                 return Err(cell.error("is out of order, so the file is damaged"));
             }
             Some(row) if row.line() == line => row.cells.push(cell),
-            _ => self.rows.push(Row { cells: vec![cell] }),
+            _ => self.rows.push(Row { cells: vec![cell], fields: 0 }),
         }
         Ok(())
     }
@@ -215,6 +223,11 @@ impl Table {
             decimal,
             date_order,
         })
+    }
+
+    /// The header or, if there is none, the first row.
+    pub(crate) fn top(&self) -> &Row {
+        self.header.as_ref().unwrap_or(&self.body[0])
     }
 
     /// How the file was read, for a report.

@@ -17,13 +17,13 @@ pub(crate) const SYMBOLS: &str = ",contractSymbol,lastTradeDate,lastPrice,bid,as
     1,IDX280104C00110000,2027-01-04 15:00:00+00:00,4,4.1,4.3,0.2,100.25,365\n";
 pub(crate) const THOUSANDTHS: &str = "date,exdate,cp_flag,strike_price,best_bid,best_offer\n\
     20270104,20270318,C,90000,11.2,11.6\n20270104,20270318,C,110000,0.6,0.7\n\
-    20270104,20270318,P,90000,0.9,1.0\n20270104,20270318,P,110000,20.0,20.3\n";
+    20270104,20270318,P,90000,0.9,1.0\n20270104,20270318,P,110000,10.1,10.3\n";
 pub(crate) const COINS: &str = "underlying_price,timestamp,mark_iv,instrument_name,index_price,best_bid_price,best_ask_price\n\
     50500,1799060000000,80,BTC-18MAR27-40000-C,50000,0.24,0.26\n\
     50600,1799060300000,81,BTC-18MAR27-40000-C,50100,0.25,0.27\n\
     50500,1799060000000,85,BTC-18MAR27-60000-P,50000,0.25,0.28\n";
 pub(crate) const GRID: &str =
-    "Spot;100\nDate;2027-01-04\nStrike;2027-03-18;1y\n90;25,5;23\n110;-;20\n";
+    "Spot: 100.5\nDate;2027-01-04\nStrike;2027-03-18;1y\n90;25,5;23\n110;-;20\n";
 pub(crate) const ALL: [&str; 6] = [LONG, SIDE_BY_SIDE, SYMBOLS, THOUSANDTHS, COINS, GRID];
 
 const TODAY: Option<Date> = Some(Date::constant(2027, 1, 4));
@@ -70,6 +70,7 @@ fn a_long_table_is_the_same_however_it_is_saved() {
         LONG.into(),
         LONG.to_uppercase().replace('\n', "\r\n\r\n").into(),
         format!("My quotes\n\n{}", LONG.replace(',', ";").replace('.', ",")).into(),
+        LONG.replace('\n', ",7\n").replacen(",7", ",", 1).into(),
         in_percent.into(),
         utf16,
         workbook(&sheet),
@@ -156,7 +157,7 @@ fn symbols_give_the_expiry_the_side_and_the_strike() {
 
 #[test]
 fn strikes_times_1000_show_beside_the_spot_or_by_parity() {
-    let by_parity = THOUSANDTHS.replace("20.0,20.3", "10.1,10.3");
+    let by_parity = THOUSANDTHS.replace("20270318", "20270318.0");
     for file in [read(THOUSANDTHS, |options| options.spot = Some(100.0)), read(by_parity, |_| {})] {
         assert_eq!((file.quotes[1].strike, file.today), (110.0, TODAY));
         assert!(file.reading.iter().any(|line| line.contains("over 1000")), "{:?}", file.reading);
@@ -207,6 +208,8 @@ fn normal_volatilities_of_rates_come_in_several_units() {
     for text in [
         "expiry,forward,strike,normal vol (bp)\n5y,-0.002,-0.012,71\n5y,-0.002,0.008,69\n",
         "expiry,forward,strike,normal_vol\n5y,-0.2%,-1.2%,0.0071\n5y,-0.2%,0.8%,0.0069\n",
+        "Normal vols\nexpiry,forward,-100bp,ATM+100\n5y,-0.2%,71,69\n",
+        "Normal vols\nForward: -0.2%\nstrike,5y\nATM-100,71\n+100 bps,69\n",
         "expiry,forward (%),offset (bp),Bachelier vol\n5y,-0.2,-100,0.71%\n5y,-0.2,100,0.69%\n",
     ] {
         let file = read(text, |_| {});

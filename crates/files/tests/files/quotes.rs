@@ -105,6 +105,7 @@ fn days_and_swaps_are_never_mixed() {
 fn a_grid_that_could_be_misread_is_refused() {
     assert_refused("Spot: 100\n,0.5,1\n90,0.2,0.2\n100,0.2,0.2\n", &["line 2", "strike=1"]);
     assert_refused("Spot: 100\nstrike,1m,1y\n80,20.1,22\n100,2.3,8\n120,0.01,2.1\n", &["`values`"]);
+    assert_refused("Spot: 100\nstrike,1m,3x\n90,0.2,0.2\n", &["column 3", "not a valid expiry"]);
     assert_refused("Spot: 100\nexpiry,25d,10d\n1m,0.2,0.21\n", &["by delta"]);
     assert_refused(
         "Spot: 100\nstrike,1m,2027-13-01,1y\n90,0.2,0.2,0.2\n",
@@ -116,6 +117,15 @@ fn a_grid_that_could_be_misread_is_refused() {
 fn an_underlying_with_a_price_for_each_expiry_is_the_forward() {
     let file = read("T,K,iv,underlying\n3m,90,0.2,100\n3m,95,0.2,100\n1y,90,0.2,104\n", |_| {});
     assert_eq!((file.spot, file.quotes[2].forward), (None, Some(104.0)));
+}
+
+#[test]
+fn at_the_money_takes_the_unit_of_the_other_strikes() {
+    for header in ["90%,ATM,110%", "90,ATM,110", "-100000,ATM,100000"] {
+        let file = read(format!("expiry,forward,{header}\n1y,100,0.25,0.2,0.19\n"), |_| {});
+        let strikes: Vec<_> = file.quotes.iter().map(|quote| quote.strike as f32).collect();
+        assert_eq!(strikes, [90.0, 100.0, 110.0], "{header}");
+    }
 }
 
 #[test]

@@ -34,7 +34,7 @@ pub(super) struct Smile<'a> {
 }
 
 impl Smile<'_> {
-    /// A strike that no contour serves keeps the value with the least error.
+    /// A strike that no contour serves gets an infinite error, and the gradient that looked best.
     pub(super) fn fill(&mut self, law: &impl Transform, cumulant: &Cumulant, rule: &mut Rule) {
         if law.variance() < 1e-40 {
             return;
@@ -56,6 +56,8 @@ impl Smile<'_> {
                 for tilt in TILTS {
                     self.refine(cumulant, rule, (&rung, side * tilt), &mut waiting);
                 }
+                // Among many sums that have not converged, one may look close by chance.
+                waiting.iter().for_each(|&strike| self.errors[strike] = f64::INFINITY);
             }
         }
     }
@@ -87,22 +89,24 @@ impl Smile<'_> {
                 let height = rung.height(log_strike);
                 let value = time_value(rung, log_strike, &sum);
                 let rounding = ROUNDING * (sum.size * (4.0 + height.abs()) + value);
-                // The change is the error of twice the step, and that of this one is about its square.
+                // The change is the error of twice the step, and that of this one is about its square,
+                // as a share of the value: that may be far below the terms' size.
                 // But a strike that needs many halvings is not converging so fast, and unlike pieces
                 // can leave a faint, slow part behind a fast one.
                 let is_regular = halving < 2 && cumulant.stretches.len() == 1;
-                let gain = if is_regular { (sum.change / sum.size).sqrt() } else { 1.0 };
+                let gain = if is_regular { (sum.change / value).sqrt().min(1.0) } else { 1.0 };
                 let truncation = gain * sum.change;
-                if truncation + rounding < self.errors[strike] {
+                let has_grown = sum.size.is_nan() || sum.size > GROWTH * height.exp();
+                let is_served = !has_grown && truncation <= rounding.max(RELATIVE_ERROR * value);
+                if is_served || truncation + rounding < self.errors[strike] {
                     self.values[strike] = value;
                     self.errors[strike] = truncation + rounding;
                     self.gradients[strike * self.stride..][..parameters].copy_from_slice(&gradient);
                 }
-                let has_grown = sum.size.is_nan() || sum.size > GROWTH * height.exp();
                 if has_grown {
                     for_another_contour.push(strike);
                 }
-                !has_grown && truncation > rounding.max(RELATIVE_ERROR * value)
+                !has_grown && !is_served
             });
         }
         waiting.append(&mut for_another_contour);

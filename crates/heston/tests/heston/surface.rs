@@ -16,6 +16,37 @@ fn options(model: &PiecewiseHeston, expiry: f64) -> Vec<(f64, f64)> {
     scores.iter().map(|score| (expiry, 100.0 * (score * deviation).exp())).collect()
 }
 
+/// ln E[(S/F)^order] by Runge and Kutta's method. It is not finite if the moment explodes.
+fn log_moment(model: &PiecewiseHeston, expiry: f64, order: f64) -> f64 {
+    const STEPS: u32 = 4000;
+    let (mut constant, mut b, mut end) = (0.0, 0.0, expiry);
+    for (start, piece) in model.pieces().iter().rev() {
+        let beta = piece.kappa() - piece.rho() * piece.sigma() * order;
+        let slope = |b: f64| 0.5 * (order * (order - 1.0) + (piece.sigma() * b).powi(2)) - beta * b;
+        let step = (end - start) / f64::from(STEPS);
+        for _ in 0..STEPS {
+            let second = b + 0.5 * step * slope(b);
+            let third = b + 0.5 * step * slope(second);
+            let fourth = b + step * slope(third);
+            constant +=
+                piece.kappa() * piece.theta() * step / 6.0 * (b + 2.0 * (second + third) + fourth);
+            b += step / 6.0 * (slope(b) + 2.0 * (slope(second) + slope(third)) + slope(fourth));
+        }
+        end = *start;
+    }
+    constant + b * model.first().v0()
+}
+
+/// Chernoff's bound on a time value, for a forward of 100.
+fn tail_bound(model: &PiecewiseHeston, expiry: f64, strike: f64) -> f64 {
+    let log_strike = (strike / 100.0).ln();
+    let bound = |power: i32| {
+        let order = 0.5 + 1.5f64.powi(power).copysign(log_strike);
+        100.0 * (log_moment(model, expiry, order) + log_strike * (1.0 - order)).exp()
+    };
+    (0..30).map(bound).take_while(|bound| bound.is_finite()).fold(100.0, f64::min)
+}
+
 fn assert_agrees_with_single_strikes(model: &PiecewiseHeston, expiry: f64) {
     let options = options(model, expiry);
     let surface = Surface::new(&options).unwrap();
@@ -26,6 +57,15 @@ fn assert_agrees_with_single_strikes(model: &PiecewiseHeston, expiry: f64) {
     for (k, &(_, strike)) in options.iter().enumerate() {
         let (expected, its_error) = single.time_value(strike).unwrap();
         let tolerance = 1e-8 * expected + its_error + prices.error(k) + floor;
+        // Where the two differ, a bound from neither decides. The pricer of one strike can be the one to break it.
+        let differ = (prices.time_value(k) - expected).abs() > tolerance;
+        if differ && tail_bound(model, expiry, strike) < 1e-3 * expected {
+            assert!(
+                prices.time_value(k) <= tail_bound(model, expiry, strike),
+                "{model:?} {expiry} {strike}"
+            );
+            continue;
+        }
         assert_close!(prices.time_value(k), expected, tolerance, "{model:?} {expiry} {strike}");
         assert!(
             prices.error(k) <= 1e-9 * expected + its_error + 1e-10,
