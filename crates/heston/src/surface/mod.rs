@@ -114,6 +114,7 @@ impl Surface {
                 errors: &mut prices.errors[start..end],
                 gradients: &mut prices.gradients[start * stride..end * stride],
                 stride,
+                closest: vec![f64::INFINITY; options.len()],
             };
             smile.fill(&model.log_spot(expiry), &until(pieces, expiry), &mut rule);
             for ((value, error), option) in

@@ -31,10 +31,12 @@ pub(super) struct Smile<'a> {
     /// A row of `stride` derivatives for each strike.
     pub(super) gradients: &'a mut [f64],
     pub(super) stride: usize,
+    /// The apparent error of the sum that each gradient is from. It starts infinite.
+    pub(super) closest: Vec<f64>,
 }
 
 impl Smile<'_> {
-    /// A strike that no contour serves gets an infinite error, and the gradient that looked best.
+    /// A strike whose sums never converge keeps an infinite error, and the gradient that looked best.
     pub(super) fn fill(&mut self, law: &impl Transform, cumulant: &Cumulant, rule: &mut Rule) {
         if law.variance() < 1e-40 {
             return;
@@ -56,8 +58,6 @@ impl Smile<'_> {
                 for tilt in TILTS {
                     self.refine(cumulant, rule, (&rung, side * tilt), &mut waiting);
                 }
-                // Among many sums that have not converged, one may look close by chance.
-                waiting.iter().for_each(|&strike| self.errors[strike] = f64::INFINITY);
             }
         }
     }
@@ -97,16 +97,24 @@ impl Smile<'_> {
                 let gain = if is_regular { (sum.change / value).sqrt().min(1.0) } else { 1.0 };
                 let truncation = gain * sum.change;
                 let has_grown = sum.size.is_nan() || sum.size > GROWTH * height.exp();
-                let is_served = !has_grown && truncation <= rounding.max(RELATIVE_ERROR * value);
-                if is_served || truncation + rounding < self.errors[strike] {
+                let has_converged = truncation <= rounding.max(RELATIVE_ERROR * value);
+                // Among many sums that have not converged one may look close by chance, so only
+                // their gradient is kept, for want of a better.
+                let error = truncation + rounding;
+                let is_best = match has_converged {
+                    true => error < self.errors[strike],
+                    false => self.errors[strike].is_infinite() && error < self.closest[strike],
+                };
+                if is_best {
                     self.values[strike] = value;
-                    self.errors[strike] = truncation + rounding;
+                    self.errors[strike] = if has_converged { error } else { f64::INFINITY };
+                    self.closest[strike] = error;
                     self.gradients[strike * self.stride..][..parameters].copy_from_slice(&gradient);
                 }
                 if has_grown {
                     for_another_contour.push(strike);
                 }
-                !has_grown && !is_served
+                !has_grown && !has_converged
             });
         }
         waiting.append(&mut for_another_contour);
