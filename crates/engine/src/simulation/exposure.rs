@@ -71,12 +71,17 @@ fn exposure(job: &Job<'_>, model: &PiecewiseHeston, time: f64, dates: usize) -> 
     let is_struck_now = time >= trade.expiry * (1.0 - 1e-12) && job.style().has_strike();
     let strikes =
         trade.strike.iter().filter(|_| is_struck_now).map(|&strike| asset.in_model(strike, time));
+    // The bias changes sign along the smile. Where it is 0 its slope is not, and a Greek has that.
+    let scores: &[f64] = if job.greeks.is_empty() { &[0.0] } else { &[0.0, -0.5, 0.5] };
+    let strikes = strikes
+        .flat_map(|strike| scores.iter().map(move |score| strike * (score * deviation).exp()));
     let options =
         |strikes: Vec<f64>| Exposure { strikes, held: asset.carry.growth(time), jumps: Vec::new() };
     match job.style() {
-        Style::European if trade.payoff.is_digital() => {
-            Exposure { jumps: strikes.map(|strike| (strike, 1.0)).collect(), ..Exposure::default() }
-        }
+        Style::European if trade.payoff.is_digital() => Exposure {
+            jumps: strikes.map(|strike| (strike, 1.0 / scores.len() as f64)).collect(),
+            ..Exposure::default()
+        },
         Style::European => options(strikes.collect()),
         Style::American if !job.request.method.no_controls => {
             // Only the premium is simulated. It is at most the interest or the dividends to come.

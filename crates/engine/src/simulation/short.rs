@@ -13,6 +13,9 @@ const BIAS_SHARE: f64 = 0.2;
 /// The steps must leave room for the dates' own uniforms among the Sobol points' 21,201.
 const MAX_UNIFORMS: usize = 21_000;
 const MAX_TRIES: usize = 12;
+/// Greeks need this many steps for each unit of κT, within the two limits.
+const STEPS_PER_REVERSION: f64 = 16.0;
+const GREEKS_STEPS: [f64; 2] = [48.0, 2000.0];
 
 /// Measured costs, in nanoseconds: a short step, an exact step, and the exact scheme's tables.
 const SHORT_STEP: f64 = 5.0;
@@ -30,6 +33,13 @@ pub(super) struct Steps {
     pub(super) bias: f64,
 }
 
+/// The fewest steps for a derivative by a parameter. Few steps can leave a price all but unbiased, and
+/// yet miss the small part of it that one parameter explains by several per cent.
+fn steps_of_greeks(job: &Job<'_>) -> usize {
+    let reversions = job.asset.pace() * job.request.trade.expiry;
+    (STEPS_PER_REVERSION * reversions).clamp(GREEKS_STEPS[0], GREEKS_STEPS[1]) as usize
+}
+
 /// The fewest steps to these dates whose bias is within its share of `tolerance`, or else the most
 /// that a path may have. There are none if even those are too long for the scheme.
 pub(super) fn steps(
@@ -41,8 +51,14 @@ pub(super) fn steps(
     let (least, allowed) = (dates.steps(), BIAS_SHARE * tolerance);
     let most = MAX_UNIFORMS.saturating_sub(2 * least).max(least);
     let is_even = dates.clone().with_steps(least)?.steps() == least;
+    let fitted = |count: usize| match is_even {
+        true => count.next_multiple_of(least).min(most / least * least),
+        false => count.min(most),
+    };
     // A count of 1 leaves one step to each date, however uneven they are.
-    let (mut count, mut found) = (1, None);
+    let for_greeks = Some(steps_of_greeks(job)).filter(|&count| count > least || !is_even);
+    let (mut count, mut found) =
+        (for_greeks.filter(|_| job.bumps_variance()).map_or(1, fitted), None);
     for _ in 0..MAX_TRIES {
         let grid = dates.clone().with_steps(count)?;
         found = bias(job, model, &grid)?.map(|bias| Steps { count, taken: grid.steps(), bias });
@@ -52,11 +68,7 @@ pub(super) fn steps(
         }
         let longest = grid.intervals().map(|(_, length)| length).fold(0.0, f64::max);
         let next = (grid.expiry() / longest * growth.min(16.0) * (1.0 + 1e-9)).ceil() as usize;
-        count = if is_even {
-            next.next_multiple_of(least).min(most / least * least)
-        } else {
-            next.min(most)
-        };
+        count = fitted(next);
     }
     Ok(found)
 }

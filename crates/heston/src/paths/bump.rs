@@ -53,6 +53,9 @@ impl PiecewiseHeston {
         let variance = (self.mean_integral(expiry) / expiry).max(1e-10);
         // θ acts only as far as the variance has time to revert.
         let theta_scale = theta[0].max(0.5 * variance / (kappa[1] * expiry).clamp(0.1, 1.0));
+        // κ acts over the expiry, or sooner if it draws the variance far from where it is.
+        let pull = (theta[1] - v0).abs().max(variance);
+        let kappa_scale = kappa[0].max(variance / (pull * expiry));
         // At this σ, the variance strays by about its own size.
         let wild_sigma = (variance * (1.0 / expiry + kappa[0])).sqrt();
         let rho_scale = 1.2 - rho[0].abs().max(rho[1].abs());
@@ -62,7 +65,7 @@ impl PiecewiseHeston {
         let v0_scale = (v0.midpoint(variance) * (v0 + from_theta / per_v0).max(1e-10)).sqrt();
         let parameters = vec![
             ("v0", Reach::new([v0; 2], 0.0..=1e4, v0_scale)),
-            ("kappa", Reach::new(kappa, 0.0..=1e8, kappa[0].max(1.0 / expiry))),
+            ("kappa", Reach::new(kappa, 0.0..=1e8, kappa_scale)),
             ("theta", Reach::new(theta, 0.0..=1e4, theta_scale)),
             ("sigma", sigma.clone().changing_form(*sigma.room.start() == 0.0)),
             ("rho", Reach::new(rho, -1.0..=1.0, rho_scale)),
