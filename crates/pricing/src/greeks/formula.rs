@@ -1,9 +1,9 @@
 //! The Greeks of a price that has a formula.
 
-use scmc_core::bump::{RiskFactor, RiskFactors};
+use scmc_core::bump::{Reach, RiskFactor, RiskFactors};
 use scmc_core::{Error, Estimate, Result, StopReason};
 
-use super::stencil::{FIVE_NODES, Stencil};
+use super::stencil::{FIVE_NODES, Stencil, fit, no_room};
 use super::{Derivative, Greek, Reading, derivatives, reach};
 
 /// A step is the fourth root of the formula's relative error, times its input's scale, within these.
@@ -11,6 +11,36 @@ const STEPS: [f64; 2] = [2e-3, 0.05];
 
 /// A formula's value for each output, and its numerical error.
 type Values = Vec<(f64, f64)>;
+
+/// The values at five steps of one input.
+struct Ladder {
+    factor: RiskFactor,
+    nodes: &'static [i32],
+    step: f64,
+    scale: f64,
+    values: Vec<Values>,
+}
+
+impl Ladder {
+    /// On the first nodes that have prices. A formula may refuse what the room allows, as it does an
+    /// expiry that is too short.
+    fn new(
+        factor: RiskFactor,
+        reach: &Reach,
+        step: f64,
+        price: impl Fn(f64) -> Result<Values>,
+    ) -> Result<Self> {
+        let mut refusal = no_room();
+        for nodes in FIVE_NODES.iter().filter(|nodes| fit(&nodes[..], step, reach)) {
+            match nodes.iter().map(|&node| price(f64::from(node) * step)).collect() {
+                Ok(values) => return Ok(Self { factor, nodes, step, scale: reach.scale, values }),
+                Err(Error::Cancelled) => return Err(Error::Cancelled),
+                Err(error) => refusal = error,
+            }
+        }
+        Err(refusal)
+    }
+}
 
 /// Each Greek of each output, from five prices for each input.
 ///
@@ -28,48 +58,31 @@ pub fn formula_greeks(
     let share = noise.powf(0.25).clamp(STEPS[0], STEPS[1]);
 
     let (derivatives, multiples) = derivatives(greeks, risk);
-    let mut bumps: Vec<(RiskFactor, &[i32], f64, Vec<Values>)> = Vec::new();
-    let mut stencils = Vec::new();
+    let (mut ladders, mut stencils) = (Vec::<Ladder>::new(), Vec::new());
     for &Derivative { factor, order } in &derivatives {
-        let reach = reach(risk, factor, risk.widths[1])?;
-        if !bumps.iter().any(|bump| bump.0 == factor) {
-            let step = share * reach.scale;
-            let fits = |nodes: &&[i32; 5]| {
-                nodes.iter().all(|&node| reach.room.contains(&(f64::from(node) * step)))
-            };
-            let at = |&node: &i32| {
-                if node == 0 { Ok(today.clone()) } else { price(factor, f64::from(node) * step) }
-            };
-            // The formula may refuse what the room allows, as it does an expiry that is too short.
-            let mut found =
-                Err(Error::incompatible("`greeks` need room to bump the model's parameters"));
-            for nodes in FIVE_NODES.iter().filter(fits) {
-                found = nodes
-                    .iter()
-                    .map(at)
-                    .collect::<Result<_>>()
-                    .map(|values| (factor, &nodes[..], step, values));
-                if matches!(found, Ok(_) | Err(Error::Cancelled)) {
-                    break;
-                }
-            }
-            bumps.push(found?);
+        // Delta and gamma share a ladder.
+        let place =
+            ladders.iter().position(|ladder| ladder.factor == factor).unwrap_or(ladders.len());
+        if place == ladders.len() {
+            let reach = reach(risk, factor, risk.widths[1])?;
+            let after = |by| if by == 0.0 { Ok(today.clone()) } else { price(factor, by) };
+            ladders.push(Ladder::new(factor, &reach, share * reach.scale, after)?);
         }
-        let place = bumps.iter().position(|bump| bump.0 == factor).unwrap_or_default();
-        stencils.push((Stencil::new(bumps[place].1, order, bumps[place].2, reach.scale), place));
+        let Ladder { nodes, step, scale, .. } = ladders[place];
+        stencils.push((Stencil::new(nodes, order, step, scale), place));
     }
 
     let of_output = |derivative: usize, unit: f64, output: usize| {
         let (stencil, place) = &stencils[derivative];
-        let sum = |weights: &[f64]| weighted_sum(weights, &bumps[*place].3, &today, output);
+        let sum = |weights: &[f64]| weighted_sum(weights, &ladders[*place].values, &today, output);
         let (derivative, check) = (sum(&stencil.weights), sum(&stencil.checks));
         let reading = Reading {
             stencil,
             derivative,
             check,
             price: today[output].0,
-            is_smooth: true,
             price_bias: biases[output],
+            is_smooth: true,
         };
         reading.greek(unit, tolerance)
     };

@@ -7,10 +7,10 @@ use scmc_core::{Block, Estimate, Integrand, Result};
 use scmc_simd::dispatch;
 
 use super::Design;
+use super::batch::{Batch, part};
 use super::scenarios::Difference;
 use crate::Contract;
 use crate::pricer::{Estimator, Mapping, Regression, weigh};
-use crate::source::Input;
 
 /// A block is halved only into multiples of this many paths, which fill the widest vectors.
 const HALF_UNIT: usize = 32;
@@ -47,35 +47,6 @@ pub(crate) struct Differences<'a> {
     /// Whether it is for a pilot. Its outputs are then the prices and the derivatives, with no checks,
     /// and each is followed by its controls.
     shows_controls: bool,
-}
-
-/// A block of points, and what the price's mapping makes of it.
-struct Batch<'a> {
-    points: Cow<'a, Block>,
-    input: Input<'a>,
-    weights: Option<Vec<f64>>,
-}
-
-/// The first rows of some samples.
-fn part(block: &Block, rows: usize, samples: Range<usize>) -> Result<Cow<'_, Block>> {
-    if (rows, samples.len()) == (block.rows(), block.samples()) {
-        return Ok(Cow::Borrowed(block));
-    }
-    let mut part = Block::default();
-    part.reshape(rows, samples.len())?;
-    (0..rows).for_each(|row| part.row_mut(row).copy_from_slice(&block.row(row)[samples.clone()]));
-    Ok(Cow::Owned(part))
-}
-
-impl Batch<'_> {
-    fn half(&self, samples: Range<usize>, with_points: bool) -> Result<Batch<'_>> {
-        let of = |block: &Block| part(block, block.rows(), samples.clone()).map(Cow::into_owned);
-        Ok(Batch {
-            points: Cow::Owned(if with_points { of(&self.points)? } else { Block::default() }),
-            input: Input { model: Cow::Owned(of(&self.input.model)?), rest: of(&self.input.rest)? },
-            weights: self.weights.as_ref().map(|weights| weights[samples.clone()].to_vec()),
-        })
-    }
 }
 
 impl<'a> Differences<'a> {
@@ -129,10 +100,10 @@ impl<'a> Differences<'a> {
     }
 
     /// Writes the weighted sum of some scenarios' values and controls. If one of them lacks the
-    /// price's controls, those rows are 0.
+    /// price's controls, those rows are 0. A term is a weight, its rows of values, and their stride.
     fn combine(&self, terms: &[(f64, &[f64], usize)], sum: &mut Block, place: Range<usize>) {
-        let rows = terms.iter().map(|term| term.1.len().div_ceil(term.2));
-        let is_controlled = rows.clone().all(|rows| rows == self.width());
+        let is_controlled =
+            terms.iter().all(|(_, values, stride)| values.len().div_ceil(*stride) == self.width());
         let mut sizes = vec![0.0; place.len()];
         for row in 0..if is_controlled { self.width() } else { self.price.outputs() } {
             let sums = &mut sum.row_mut(row)[place.clone()];

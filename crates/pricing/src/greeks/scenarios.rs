@@ -6,7 +6,7 @@ use scmc_core::bump::{Bumpable, Reach, RiskFactor, RiskFactors};
 use scmc_core::{Error, PathModel, Result};
 
 use super::Derivative;
-use super::stencil::{FIVE_NODES, Stencil, THREE_NODES};
+use super::stencil::{FIVE_NODES, Stencil, THREE_NODES, fit, no_room};
 use crate::Contract;
 
 /// The model and the contract after one bump.
@@ -95,13 +95,9 @@ impl<'a> Builder<'a> {
             RiskFactor::Spot => FIVE_NODES.iter().map(|nodes| &nodes[..]).collect(),
             _ => THREE_NODES.iter().map(|nodes| &nodes[..]).collect(),
         };
-        let fits = |nodes: &&[i32]| {
-            let is_in_room =
-                nodes.iter().all(|&node| reach.room.contains(&(f64::from(node) * step)));
-            is_in_room && !(reach.changes_form && nodes.contains(&0))
-        };
-        let mut fallback =
-            Err(Error::incompatible("`greeks` need room to bump the model's parameters"));
+        let fits =
+            |nodes: &&[i32]| fit(nodes, step, reach) && !(reach.changes_form && nodes.contains(&0));
+        let mut fallback = Err(no_room());
         for nodes in candidates.into_iter().filter(fits) {
             let built = nodes.iter().map(|&node| self.scenario(factor, f64::from(node) * step));
             let found = built.collect::<Result<Vec<_>>>().map(|scenarios| (nodes, scenarios));

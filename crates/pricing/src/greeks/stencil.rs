@@ -1,6 +1,7 @@
 //! A derivative as a weighted sum of prices, and the error of that.
 
-use scmc_core::Estimate;
+use scmc_core::bump::Reach;
+use scmc_core::{Error, Estimate};
 
 /// Five nodes leave a share of what their outer ones correct, which goes as the square of the step over
 /// the scale. It is taken to be that ratio itself, but at least this much, or more from one side.
@@ -16,12 +17,22 @@ pub(super) const FIVE_NODES: [[i32; 5]; 5] =
 pub(super) const THREE_NODES: [[i32; 3]; 6] =
     [[0, -1, 1], [0, 1, 2], [0, -1, -2], [-1, 1, 2], [1, 2, 3], [-1, -2, -3]];
 
+/// Whether an input has room for these nodes.
+pub(super) fn fit(nodes: &[i32], step: f64, reach: &Reach) -> bool {
+    nodes.iter().all(|&node| reach.room.contains(&(f64::from(node) * step)))
+}
+
+/// The error if none do.
+pub(super) fn no_room() -> Error {
+    Error::incompatible("`greeks` need room to bump the model's parameters")
+}
+
 /// The weights of prices at whole steps from today's input.
 #[derive(Clone, Debug)]
 pub(super) struct Stencil {
     pub(super) nodes: Vec<i32>,
     pub(super) step: f64,
-    /// See [`Reach::scale`](scmc_core::bump::Reach::scale).
+    /// See [`Reach::scale`].
     scale: f64,
     order: i32,
     /// The weights that give the derivative.
