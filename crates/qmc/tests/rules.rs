@@ -69,7 +69,17 @@ fn points(kind: usize, seed: u64) -> Box<dyn PointSet> {
 }
 
 #[test]
+fn every_rule_meets_its_tolerance() {
+    check_every_rule(50);
+}
+
+#[test]
+#[ignore = "a sweep for `cargo xtask verify`"]
 fn every_rule_meets_its_tolerance_over_500_seeds() {
+    check_every_rule(500);
+}
+
+fn check_every_rule(seeds: u64) {
     for (name, integrand, truth, deviation) in problems() {
         for (kind, share) in [(0, 0.03), (1, 2e-3), (2, 2e-3)] {
             for rule in [RULES[kind], StoppingRule::Spread] {
@@ -81,10 +91,15 @@ fn every_rule_meets_its_tolerance_over_500_seeds() {
                 }
                 .rule(rule);
                 let run = |seed| integrator.run(&*integrand, &*points(kind, seed)).unwrap()[0];
-                let estimates: Vec<_> = (0..500).into_par_iter().map(run).collect();
+                let estimates: Vec<_> = (0..seeds).into_par_iter().map(run).collect();
                 assert!(estimates.iter().all(|e| e.converged() && e.error <= tol));
                 let misses = estimates.iter().filter(|e| !e.covers(truth)).count();
-                assert_miss_rate(misses, 500, 0.01, &format!("{name} by {rule:?} on {kind}"));
+                assert_miss_rate(
+                    misses,
+                    estimates.len(),
+                    0.01,
+                    &format!("{name} by {rule:?} on {kind}"),
+                );
             }
         }
     }

@@ -141,6 +141,7 @@ fn the_reference_table_is_priced_within_the_reported_errors() {
 }
 
 #[test]
+#[ignore = "a sweep for `cargo xtask verify`"]
 fn random_parameters_are_priced_within_the_reported_errors() {
     let (mut runner, strategy) = (TestRunner::new(seeded(200)), (wide_parameters(), -2.0..2.0f64));
     let missed = |&seed: &u64| {

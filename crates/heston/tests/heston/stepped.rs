@@ -153,9 +153,17 @@ fn a_missing_correction_asks_for_more_steps() {
 
 #[test]
 fn every_scheme_converges_to_the_fourier_price() {
-    for parameters in
-        [[0.09, 2.0, 0.04, 0.5, -0.7], [0.0, 1.0, 0.1, 0.3, 1.0], [0.1, 0.0, 0.0, 0.3, -1.0]]
-    {
+    check_convergence(&[[0.09, 2.0, 0.04, 0.5, -0.7]]);
+}
+
+#[test]
+#[ignore = "a sweep for `cargo xtask verify`"]
+fn every_scheme_converges_on_the_bounds_of_its_parameters() {
+    check_convergence(&[[0.0, 1.0, 0.1, 0.3, 1.0], [0.1, 0.0, 0.0, 0.3, -1.0]]);
+}
+
+fn check_convergence(models: &[[f64; 5]]) {
+    for &parameters in models {
         let model = model(parameters).to_builder().rate(0.03).dividend(0.05).build().unwrap();
         let truth = model.fourier(1.0).unwrap().call(105.0).unwrap();
         for scheme in SCHEMES {

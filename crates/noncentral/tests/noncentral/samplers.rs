@@ -68,6 +68,7 @@ fn the_default_sampler_fits_at_every_level_and_one_at_a_time() {
 }
 
 #[test]
+#[ignore = "a sweep for `cargo xtask verify`"]
 fn every_published_method_fits() {
     use Construction::*;
     let below = CASES.into_iter().flat_map(|case| [(case, Poisson), (case, PeeledPoisson)]);

@@ -19,16 +19,28 @@ fn refined(
 
 #[test]
 fn refined_prices_are_within_the_tolerance_of_the_true_ones() {
+    check_refined(&[
+        (zhao(), Scheme::Qe, 5.0, 100.0, 0.003),
+        (zhao(), Scheme::Euler, 5.0, 60.0, 0.05),
+    ]);
+}
+
+#[test]
+#[ignore = "a sweep for `cargo xtask verify`"]
+fn refined_prices_of_wild_models_are_within_the_tolerance() {
     let case_one = heston([100.0, 0.04, 0.5, 0.04, 1.0, -0.9, 0.0, 0.0]);
     let positive = heston([100.0, 0.04, 1.0, 0.09, 1.0, 0.7, 0.03, 0.01]);
-    for (model, scheme, expiry, strike, tol) in [
+    check_refined(&[
         (case_one, Scheme::Qe, 10.0, 100.0, 0.02),
         (case_one, Scheme::ChiSquared, 10.0, 100.0, 0.02),
         (case_one, Scheme::Euler, 2.0, 100.0, 0.05),
         (positive, Scheme::QeMartingale, 10.0, 120.0, 0.02),
-        (zhao(), Scheme::Qe, 5.0, 100.0, 0.003),
-        (zhao(), Scheme::Euler, 5.0, 60.0, 0.05),
-    ] {
+    ]);
+}
+
+/// Each case is a model, a scheme, an expiry, a strike and a tolerance.
+fn check_refined(cases: &[(scmc_heston::Heston, Scheme, f64, f64, f64)]) {
+    for &(model, scheme, expiry, strike, tol) in cases {
         let truth = model.fourier(expiry).unwrap().call(strike).unwrap();
         let prices = refined(Integrator::absolute(tol), model, scheme, expiry, strike);
         let (found, bias) = (prices.estimates[0], prices.bias.as_ref().unwrap()[0]);

@@ -36,6 +36,7 @@ fn check_table(pricer: &Pricer, scheme: Scheme, steps: usize, tolerance: f64, am
 }
 
 #[test]
+#[ignore = "a sweep for `cargo xtask verify`"]
 fn zhao_tables_4_4_and_4_6_by_the_two_stage_rule() {
     let integrator = Integrator::relative(0.01).rule(StoppingRule::Kurtosis(100.0));
     let pricer = Pricer::new(integrator).points(Points::Iid).plain(true).control_variates(false);
