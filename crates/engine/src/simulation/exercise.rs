@@ -15,6 +15,8 @@ const DATES_SHARE: f64 = 0.2;
 const FIRST_DATES: usize = 16;
 /// The dates blur a Greek within a few of their standard deviations of the exercise boundary.
 const LEAST_DATES_OF_GREEKS: f64 = 64.0;
+/// A price that is known to this share of the payoff's spread shows whether to exercise today.
+const SURE_SHARE: f64 = 0.005;
 const TRIAL_PATHS: usize = 4096;
 const MAX_DATES: usize = 2048;
 const MAX_UNREFINED_PATHS: usize = 1 << 17;
@@ -70,20 +72,21 @@ pub(super) fn raise_to_floor(job: &Job<'_>, strike: f64, value: &mut Value) {
         asset.discount(expiry) * (time_value + trade.pays_on(asset.forward(expiry), strike));
     let today = if trade.is_true_american() { trade.pays_on(job.asset.spot, strike) } else { 0.0 };
     if today > european && value.price - today <= value.uncertainty() {
-        exercise_today(trade.payoff == crate::Payoff::AmericanCall, value);
+        let is_sure = value.uncertainty() < SURE_SHARE * job.spread();
+        exercise_today(trade.payoff == crate::Payoff::AmericanCall, is_sure, value);
     }
     let floor = european.max(today);
     value.price = value.price.max(floor);
     value.upper_bound.iter_mut().for_each(|(bound, _)| *bound = bound.max(floor));
 }
 
-/// Gives a value the Greeks of its payoff. Near the exercise boundary the option may yet be alive, so
-/// what the paths found then sets the error.
-fn exercise_today(is_call: bool, value: &mut Value) {
+/// Gives a value the Greeks of its payoff. Near the exercise boundary, or if the price is not sure, the
+/// option may yet be alive. What the paths found then sets the error.
+fn exercise_today(is_call: bool, is_sure: bool, value: &mut Value) {
     for (name, greek) in &mut value.greeks {
         let slope = if is_call { 1.0 } else { -1.0 };
         let of_payoff = exact(if *name == Greek::Delta { slope } else { 0.0 });
-        if greek.warning == Some(Warning::NearBoundary) {
+        if !is_sure || greek.warning == Some(Warning::NearBoundary) {
             greek.error += (greek.value - of_payoff.value).abs();
             greek.value = of_payoff.value;
         } else {

@@ -56,9 +56,8 @@ pub(super) fn steps(
         false => count.min(most),
     };
     // A count of 1 leaves one step to each date, however uneven they are.
-    let for_greeks = Some(steps_of_greeks(job)).filter(|&count| count > least || !is_even);
-    let (mut count, mut found) =
-        (for_greeks.filter(|_| job.bumps_variance()).map_or(1, fitted), None);
+    let mut count = if job.bumps_variance() { fitted(steps_of_greeks(job)) } else { 1 };
+    let mut found = None;
     for _ in 0..MAX_TRIES {
         let grid = dates.clone().with_steps(count)?;
         found = bias(job, model, &grid)?.map(|bias| Steps { count, taken: grid.steps(), bias });

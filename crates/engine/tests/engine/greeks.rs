@@ -157,6 +157,29 @@ fn every_way_to_sample_gives_the_same_greeks() {
 }
 
 #[test]
+fn theta_delta_and_gamma_keep_the_equation_of_black_and_scholes() {
+    let model = Model::Heston { v0: 0.04, kappa: 1.0, theta: 0.04, sigma: 0.0, rho: 0.0 };
+    let trade = |payoff| Trade::new(payoff, 1.0).strike(100.0).fixings(4);
+    for trade in [
+        trade(Payoff::KnockOutCall).upper(125.0),
+        trade(Payoff::AsianPut).past(&[97.0]),
+        trade(Payoff::LookbackCall),
+        trade(Payoff::AmericanPut),
+        trade(Payoff::Autocall).lower(75.0).upper(104.0).coupon(0.02),
+    ] {
+        let request = Request::new(model.clone(), Market::new(100.0).rate(0.05), trade);
+        let Quote { price, error, greeks, .. } =
+            by_paths(&request.clone().greeks(&[Delta, Gamma, Theta]), 1 << 16, 0);
+        // Theta, the drift times delta and half the variance times gamma add up to the interest.
+        let terms = [(Theta, 1.0), (Delta, 5.0), (Gamma, 200.0)];
+        let sum: f64 = terms.iter().map(|(name, weight)| weight * greeks[name].value).sum();
+        let allowed: f64 = terms.iter().map(|(name, weight)| weight * greeks[name].error).sum();
+        assert_close!(sum, 0.05 * price, allowed + 0.05 * error, "{request:?}");
+        assert!(allowed < 0.2 * greeks[&Theta].value.abs(), "{greeks:?}");
+    }
+}
+
+#[test]
 fn sabr_paths_agree_with_its_equation() {
     for (alpha, beta, rho, boundary) in [
         (0.05, 0.5, -0.3, Boundary::Absorbing),
