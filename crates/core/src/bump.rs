@@ -54,6 +54,8 @@ pub struct RiskFactors {
     pub widths: [f64; 2],
     /// The last date.
     pub expiry: f64,
+    /// About the time that must pass for a price to bend.
+    pub horizon: f64,
     /// How soon the first date or a change in the parameters comes.
     pub first_event: f64,
     /// The parameters. The first sets today's volatility.

@@ -20,6 +20,7 @@ fn risk_factors(model: &Sabr, volatility: f64, grid: &TimeGrid) -> RiskFactors {
         headroom: f64::INFINITY,
         widths: [grid.first_future_date(), expiry].map(|time| volatility * time.sqrt().min(peak)),
         expiry,
+        horizon: expiry / 3.0,
         first_event: grid.first_future_date(),
         parameters: vec![
             ("alpha", Reach::new([alpha; 2], 1e-20..=1e20, alpha)),

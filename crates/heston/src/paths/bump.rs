@@ -76,6 +76,7 @@ impl PiecewiseHeston {
             headroom: spot,
             widths: [grid.first_future_date(), expiry].map(|time| spot * self.finest_width(time)),
             expiry,
+            horizon: (expiry / 3.0).min(1.0 / kappa[1]),
             first_event: grid.first_future_date().min(first_break),
             parameters,
             per_volatility: 2.0 * v0.sqrt(),

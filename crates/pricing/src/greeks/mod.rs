@@ -96,7 +96,7 @@ fn derivatives(greeks: &[Greek], risk: &RiskFactors) -> (Vec<Derivative>, Vec<Mu
 
 /// How far an input may move, for a price that bends over this `width` of the spot.
 fn reach(risk: &RiskFactors, factor: RiskFactor, width: f64) -> Result<Reach> {
-    let RiskFactors { headroom, expiry, first_event, widths: [_, whole], .. } = *risk;
+    let RiskFactors { headroom, expiry, horizon, first_event, widths: [_, whole], .. } = *risk;
     let (room, scale) = match factor {
         RiskFactor::Parameter(name) => {
             let own = risk.parameter(name)?;
@@ -112,7 +112,7 @@ fn reach(risk: &RiskFactors, factor: RiskFactor, width: f64) -> Result<Reach> {
         RiskFactor::Rate => (f64::NEG_INFINITY..=f64::INFINITY, whole / (headroom * expiry)),
         // The spot diffuses across the width in this time.
         RiskFactor::Time => {
-            (f64::NEG_INFINITY..=0.5 * first_event, expiry * (width / whole).powi(2))
+            (f64::NEG_INFINITY..=0.5 * first_event, horizon.min(expiry * (width / whole).powi(2)))
         }
     };
     Ok(Reach { room, scale, changes_form: false })
