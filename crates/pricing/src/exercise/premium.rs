@@ -99,7 +99,9 @@ impl Right<'_> {
         premiums: &mut Premiums,
     ) -> Result<bool> {
         let may_pay = self.before_puts(paths, date, premiums);
-        may_pay.then(|| self.subtract_puts(paths, date, premiums)).transpose()?;
+        if may_pay {
+            self.subtract_puts(paths, date, premiums)?;
+        }
         Ok(may_pay)
     }
 
@@ -109,9 +111,9 @@ impl Right<'_> {
         paths: &Paths<'_>,
         date: usize,
         premiums: &mut Premiums,
-    ) -> Result<bool> {
-        let may_pay = self.before_puts(paths, date, premiums);
-        self.subtract_puts(paths, date, premiums).map(|()| may_pay)
+    ) -> Result<()> {
+        self.before_puts(paths, date, premiums);
+        self.subtract_puts(paths, date, premiums)
     }
 
     fn before_puts(&self, paths: &Paths<'_>, date: usize, premiums: &mut Premiums) -> bool {
