@@ -18,7 +18,8 @@ use scmc_core::{Error, Result, check};
 use scmc_files::{QuoteFile, VolType};
 use serde::{Deserialize, Serialize};
 
-use crate::{Boundary, Rates, Scheme, Word};
+use crate::request::word::words;
+use crate::{Boundary, Rates, Scheme};
 
 /// The model that is to be fitted.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -41,34 +42,14 @@ pub enum Family {
     },
 }
 
-/// How much each quote's error in volatility counts.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Weights {
-    /// All alike.
-    #[default]
-    Equal,
-    /// In units of its spread between bid and ask, as volatilities.
-    Spread,
-}
-
-impl Word for Weights {
-    const ALL: &'static [Self] = &[Self::Equal, Self::Spread];
-
-    fn word(self) -> &'static str {
-        match self {
-            Self::Equal => "equal",
-            Self::Spread => "spread",
-        }
-    }
-
-    fn meaning(self) -> &'static str {
-        match self {
-            Self::Equal => "Every error in volatility counts alike.",
-            Self::Spread => "Each error counts in units of its bid-ask spread.",
-        }
-    }
+words! {
+    /// How much each quote's error in volatility counts.
+    #[derive(Default)]
+    Weights for "weights";
+    /// Every error in volatility counts alike.
+    Equal = "equal" as default,
+    /// Each error counts in units of its bid-ask spread.
+    Spread = "spread",
 }
 
 /// A request to fit a model to quotes, by least squares in volatility.

@@ -20,7 +20,7 @@ mod payoff;
 mod scheme;
 mod terms;
 mod trade;
-mod word;
+pub(crate) mod word;
 
 pub use accuracy::Accuracy;
 pub use greek::Greek;

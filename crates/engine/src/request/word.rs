@@ -15,7 +15,7 @@ pub trait Word: Copy + PartialEq + 'static {
 }
 
 /// The choice that `text` names. The error lists them all.
-pub(super) fn parse<W: Word>(parameter: &str, text: &str) -> Result<W> {
+pub(crate) fn parse<W: Word>(parameter: &str, text: &str) -> Result<W> {
     W::ALL.iter().copied().find(|choice| choice.word() == text).ok_or_else(|| {
         let words: Vec<_> = W::ALL.iter().map(|choice| choice.word()).collect();
         let words = words.join(", ");
@@ -24,16 +24,17 @@ pub(super) fn parse<W: Word>(parameter: &str, text: &str) -> Result<W> {
 }
 
 /// Declares an enum that is a [`Word`]. Each variant's doc comment is its meaning.
+/// With `#[derive(Default)]`, `as default` after a word marks its variant.
 macro_rules! words {
     (
         $(#[$attribute:meta])* $name:ident for $parameter:literal;
-        $($(#[doc = $doc:literal])+ $variant:ident = $word:literal,)*
+        $($(#[doc = $doc:literal])+ $variant:ident = $word:literal $(as $default:ident)?,)*
     ) => {
         $(#[$attribute])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
         #[non_exhaustive]
         pub enum $name {
-            $($(#[doc = $doc])+ #[serde(rename = $word)] $variant,)*
+            $($(#[doc = $doc])+ $(#[$default])? #[serde(rename = $word)] $variant,)*
         }
 
         impl $crate::Word for $name {
@@ -63,4 +64,4 @@ macro_rules! words {
         }
     };
 }
-pub(super) use words;
+pub(crate) use words;
